@@ -1,0 +1,1 @@
+"""Thermal energy storage in concrete and phase change materials."""

@@ -1,0 +1,37 @@
+"""The error that reaches users, and helpers for wording it."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """Bad input. Each problem is one line that names the place, the cause and the remedy."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+def suggest(found: str, accepted: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest accepted one, or else the list."""
+    names = {name.casefold(): name for name in accepted}
+    nearest = difflib.get_close_matches(found.casefold(), names, n=1, cutoff=0.7)
+    if nearest:
+        return f'did you mean "{names[nearest[0]]}"?'
+    return "expected one of: " + (", ".join(names.values()) or "(there are none)")
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"{purpose} needs the {extra} extra; in the tes source folder, run: "
+            f'pip install ".[{extra}]"'
+        ) from None

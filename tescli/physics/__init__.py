@@ -1,0 +1,1 @@
+"""Materials, fluids, correlations and geometry: pure functions and small value types."""

@@ -1,0 +1,1 @@
+"""Models that build arrays from a case, call a kernel and return a result."""
