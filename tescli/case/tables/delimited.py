@@ -1,0 +1,222 @@
+"""Tables in text, with commas, semicolons, tabs, bars or spaces between the cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tescli.case.tables.cells import ArrowCells, Cells, Grid
+from tescli.case.tables.kinds import Kind, kind_of
+from tescli.case.tables.layout import (
+    COMMENT_MARKS,
+    Layout,
+    Row,
+    find_layout,
+    gather,
+    trimmed,
+    typical_kinds,
+)
+from tescli.errors import InputError
+
+# Below this many characters, importing Arrow takes longer than it saves.
+LONG_TEXT = 300_000
+
+_DELIMITERS = "\t;,| "
+_SAMPLE_LINES = 100
+_WORD = re.compile(
+    r'^\s*[#%]+\s*\S+(?: ?[\[(][^\])]*[\])])?|"[^"]*"|\S+(?: [AaPp][Mm]\b)?',
+)
+_NAME = re.compile(r'"[^"]*"|(?:[#%]+\s*)?[^\s\[(]+(?:\s*(?:\[[^\]]*\]|\([^)]*\)+))*\S*|\S+')
+
+
+def read_delimited(text: str, path: Path) -> Grid:
+    where = f"{path}: line"
+    sample = _sample_lines(text)
+    delimiter = max(_DELIMITERS, key=lambda mark: _digits_understood(sample, mark))
+    kinds = typical_kinds(_split_line(line, delimiter) for line in sample)
+    if not kinds:
+        found = "has no rows of numbers" if text.strip() else "is empty"
+        raise InputError(f"{path}: {found}; expected a table")
+    layout = find_layout(split_rows(text, delimiter, where), kinds, where)
+    if delimiter in " \t":
+        layout = _aligned(layout, text, delimiter)
+    ends_mid_line = text[-1] != "\n"
+    grid = _read_long(text, delimiter, layout) if len(text) > LONG_TEXT else None
+    if grid is None:
+        grid = gather(split_rows(text, delimiter, where), layout, ends_mid_line=ends_mid_line)
+    return replace(grid, delimiter=delimiter)
+
+
+def _sample_lines(text: str) -> list[str]:
+    if text.count("\n", 0, 1_000_000) <= 2 * _SAMPLE_LINES:
+        return text.split("\n", 2 * _SAMPLE_LINES + 1)[: 2 * _SAMPLE_LINES + 1]
+    starts = (text.rfind("\n", 0, at) + 1 for at in range(0, len(text), len(text) // _SAMPLE_LINES))
+    return [next(_lines(text, start), "") for start in dict.fromkeys(starts)]
+
+
+def _lines(text: str, start: int = 0) -> Iterator[str]:
+    """Lazily, since finding the header of a long file needs only the first few."""
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _digits_understood(lines: list[str], delimiter: str) -> int:
+    """The right delimiter leaves the most digits inside well-formed values."""
+    total = 0
+    for line in lines:
+        cells = _split_line(line[:2000], delimiter)
+        if len(cells) > 1 and not cells[0].startswith(COMMENT_MARKS):
+            # Cut at its commas, "0,5 251,5" would seem to hold the number "5 251".
+            values = [
+                cell
+                for cell in cells
+                if (kind := kind_of(cell)).is_value
+                and not (delimiter == "," and kind is Kind.NUMBER and re.search(r"\d \d", cell))
+            ]
+            total += sum(map(str.isdigit, "".join(values)))
+    return total
+
+
+def _split_line(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        is_data = line.lstrip()[:1].isdigit()
+        return [word.strip().strip('"') for word in (_WORD if is_data else _NAME).findall(line)]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    return [cell.strip() for cell in cells]
+
+
+def split_rows(text: str, delimiter: str, where: str) -> Iterator[Row]:
+    if delimiter == " ":
+        yield from (Row(n, _split_line(line, " ")) for n, line in enumerate(_lines(text), 1))
+        return
+    # A quotation mark in a comment must not open a cell that swallows the lines below.
+    lines = (
+        line.replace('"', "") if line.startswith("#") and line.count('"') % 2 else line
+        for line in _lines(text)
+    )
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    swallowed_row = re.compile(rf"\n[-+0-9][^\n]*{re.escape(delimiter)}")
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and any(map(swallowed_row.search, cells)):
+                raise csv.Error
+            yield Row(line, list(map(str.strip, cells)))
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{where} {line}: a cell does not end; close or remove its quotation mark"
+        ) from None
+
+
+def _aligned(layout: Layout, text: str, delimiter: str) -> Layout:
+    """Match names to columns where blanks both separate cells and line them up."""
+    names, units, kinds = list(layout.names), list(layout.units), layout.kinds
+    if not names or len(names) == len(kinds):
+        if delimiter == " " and units and len(units) != len(names):
+            raise InputError(
+                f"{layout.where} {layout.first_line - 1}: found {len(units)} units for "
+                f'{len(names)} columns; write "-" for a column without one'
+            )
+        return layout
+    if delimiter == "\t":
+        if sum(map(bool, names)) == len(kinds) < len(names) and Kind.EMPTY not in kinds:
+            names, units = list(filter(None, names)), list(filter(None, units))
+        return replace(layout, names=tuple(names), units=tuple(units))
+    head = text.split("\n", layout.first_line - 1)[:-1]
+    written = next((line for line in head if _split_line(line, " ")[1:] == names[1:]), "")
+    spaced = re.split(r"\s{2,}", written.strip().lstrip("#% "))
+    stamps = [i for i in range(1, len(kinds)) if kinds[i - 1 : i + 1] == (Kind.DATE, Kind.CLOCK)]
+    for found in (names, spaced):
+        if len(found) == len(kinds) - 1 and stamps:
+            # One name stands over both the date and its clock time.
+            found.insert(stamps[0], "")
+            units[stamps[0] : stamps[0]] = [""] if units else []
+        if len(found) == len(kinds):
+            return replace(layout, names=tuple(found), units=tuple(units))
+    raise InputError(
+        f"{layout.where} {layout.first_line}: found {len(kinds)} cells under a header of "
+        f"{len(names)} words; put two spaces between names, or separate cells with commas"
+    )
+
+
+def _read_long(text: str, delimiter: str, layout: Layout) -> Grid | None:
+    """Arrow reads the bulk of a regular file; None leaves an irregular one to `gather`."""
+    import pyarrow as pa
+    import pyarrow.csv
+
+    lines = _lines(text)
+    start = sum(len(next(lines)) for _ in range(layout.first_line - 1))
+    width = len(_split_line(next(lines), delimiter))
+    # The last lines go the careful way: footers and rows cut short are found there.
+    end = text.rfind("\n", 0, len(text) - min(4000, len(text) // 4)) + 1
+    if end <= start or (delimiter == " " and '"' in text):
+        return None
+    body = text[start:end].encode()
+    if any(mark.encode() in body and b"\n" + mark.encode() in body for mark in "#%!"):
+        return None
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(body),
+            pyarrow.csv.ReadOptions(column_names=[str(i) for i in range(width)], use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types={str(index): pa.string() for index in range(width)},
+                null_values=["", "NA", "N/A", "#N/A", "null"],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if b'"' in body and table.num_rows != body.count(b"\n"):
+        return None
+    if delimiter == " " and any(column.null_count for column in table.columns):
+        return None
+    if not _begins_with_values(ArrowCells(table.column(layout.anchor))):
+        return None
+    return _with_tail(table, text[end:], delimiter, layout)
+
+
+def _begins_with_values(anchor: Cells) -> bool:
+    """Whether no row is blank, a remark or a repeated header."""
+    content, starts = anchor.packed()
+    if starts[-1] >= len(content) or not (starts[1:] > starts[:-1]).all():
+        return False
+    return bool(np.isin(np.flatnonzero(np.bincount(content[starts])), list(b"+-0123456789")).all())
+
+
+def _with_tail(table: Any, tail: str, delimiter: str, layout: Layout) -> Grid | None:
+    import pyarrow as pa
+
+    after = layout.first_line + table.num_rows
+    try:
+        rows = [Row(after + n - 1, cells) for n, cells in split_rows(tail, delimiter, layout.where)]
+        grid = gather(rows, layout, ends_mid_line=tail[-1] != "\n")
+    except InputError:
+        return None
+    width = len(grid.columns)
+    if any(column.null_count < table.num_rows for column in table.columns[width:]):
+        return None
+    if any(len(trimmed(row.cells)) > table.num_columns for row in rows):
+        return None
+    nothing = pa.chunked_array([pa.nulls(table.num_rows, pa.string())])
+    columns: list[Cells] = [
+        ArrowCells(
+            pa.chunked_array(
+                [*bulk.chunks, pa.array([cell or None for cell in rest.strings()], pa.string())]
+            )
+        )
+        for bulk, rest in zip([*table.columns, *[nothing] * width], grid.columns, strict=False)
+    ]
+    lines = np.concatenate([np.arange(layout.first_line, after), grid.lines])
+    return replace(grid, columns=columns, lines=lines)
