@@ -1,9 +1,9 @@
-"""The text of a table, column by column: in lists when it is short, in Arrow when it is long."""
+"""The text of a table, column by column."""
 
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from tescli.case.tables.kinds import MISSING, Kind, kind_of, shape_of
 Decimal = Literal[".", ","]
 Bytes = NDArray[np.uint8]
 
-_SAMPLE = 200
+_SAMPLE = 100
 
 
 class Cells:
@@ -31,6 +31,10 @@ class Cells:
 
     def strings(self) -> list[str]:
         return self._strings
+
+    def has_marks(self) -> bool:
+        """Whether any cell holds a point or a comma."""
+        return any("." in cell or "," in cell for cell in self._strings)
 
     def packed(self) -> tuple[Bytes, Integers]:
         """All cells end to end in UTF-8, and where each begins."""
@@ -65,70 +69,6 @@ class Cells:
         """What most cells hold."""
         counts = Counter(map(kind_of, self.sample))
         return max(counts, key=lambda kind: (counts[kind], kind.is_value), default=Kind.EMPTY)
-
-
-class ArrowCells(Cells):
-    def __init__(self, source: Any) -> None:
-        self._source = source
-
-    @cached_property
-    def _array(self) -> Any:
-        import pyarrow as pa
-        import pyarrow.compute as pc
-
-        return pc.utf8_trim_whitespace(self._source.cast(pa.large_string()).combine_chunks())
-
-    def __len__(self) -> int:
-        return len(self._source)
-
-    def __getitem__(self, row: int) -> str:
-        return str(self._source[row].as_py() or "").strip()
-
-    def strings(self) -> list[str]:
-        return [cell or "" for cell in self._array.to_pylist()]
-
-    def packed(self) -> tuple[Bytes, Integers]:
-        _, offsets, content = self._array.buffers()
-        return np.frombuffer(content or b"", np.uint8), np.frombuffer(offsets, np.int64, len(self))
-
-    def _with_content(self, content: Bytes) -> Any:
-        """The same cells, after a change of single bytes."""
-        import pyarrow as pa
-
-        buffers = [*self._array.buffers()[:2], pa.py_buffer(content)]
-        return pa.Array.from_buffers(self._array.type, len(self), buffers)
-
-    @cached_property
-    def shapes(self) -> tuple[list[str], Integers]:
-        content, _ = self.packed()
-        digits = content - np.uint8(ord("0"))
-        digits *= digits < 10
-        encoded = self._with_content(content - digits).dictionary_encode("encode")
-        shapes = [shape or "" for shape in encoded.dictionary.to_pylist()]
-        return shapes, encoded.indices.to_numpy().astype(np.int64)
-
-    def plain_numbers(self, decimal: Decimal) -> Floats | None:
-        import pyarrow as pa
-
-        array = self._source
-        if decimal == ",":
-            content, _ = self.packed()
-            if (content == ord(".")).any():
-                return None
-            array = self._with_content(content + (content == ord(",")) * np.uint8(2))
-        try:
-            numbers = array.cast(pa.float64())
-        except pa.ArrowInvalid:
-            return self._padded_numbers() if decimal == "." else None
-        return np.asarray(numbers.to_numpy(zero_copy_only=False), np.float64)
-
-    def _padded_numbers(self) -> Floats | None:
-        import pyarrow as pa
-
-        try:
-            return np.asarray(self._array.cast(pa.float64()).to_numpy(zero_copy_only=False))
-        except pa.ArrowInvalid:
-            return None
 
 
 @dataclass(frozen=True)

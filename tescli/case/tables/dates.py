@@ -36,10 +36,15 @@ def date_readings(stamps: Stamps, cells: Cells, order: str | None) -> dict[str, 
     # A year of four digits in front leaves no doubt, whatever was stated.
     orders = (order,) if order and stamps.orders != ("ymd",) else stamps.orders
     days = {each: day_numbers(stamps, each) for each in orders}
-    valid = {each: day * DAY + stamps.clock for each, (day, bad) in days.items() if not bad.any()}
+    valid = {
+        each: np.repeat(day * DAY, counts) + stamps.clock
+        for each, (day, exists, counts) in days.items()
+        if exists.all()
+    }
     if not valid:
-        nearest = min(days, key=lambda each: days[each][1].sum())
-        row = stamps.rows[days[nearest][1].argmax()]
+        nearest = max(days, key=lambda each: days[each][1].sum())
+        _, exists, counts = days[nearest]
+        row = stamps.rows[counts[: exists.argmin()].sum()]
         raise CellError(
             row,
             f"{describe(cells[row])} is no {ORDER_NAMES[nearest]} date; "

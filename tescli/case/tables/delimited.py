@@ -4,12 +4,14 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from tescli.case.tables.cells import ArrowCells, Cells, Grid
+from tescli.case.tables.arrow_cells import ArrowCells, buffers_of, in_threads
+from tescli.case.tables.cells import Cells, Grid
 from tescli.case.tables.kinds import Kind, kind_of
 from tescli.case.tables.layout import (
     COMMENT_MARKS,
@@ -25,8 +27,13 @@ from tescli.errors import InputError
 # Below this many characters, importing Arrow takes longer than it saves.
 LONG_TEXT = 300_000
 
+# A piece stays in the processor's cache while it is parsed.
+_PIECE = 1_000_000
+_TAIL = 2000
+_BEGINS_VALUE = np.isin(np.arange(256), list(b"+-0123456789"))
 _DELIMITERS = "\t;,| "
 _SAMPLE_LINES = 100
+_SCORED_LINES = 30
 _WORD = re.compile(
     r'^\s*[#%]+\s*\S+(?: ?[\[(][^\])]*[\])])?|"[^"]*"|\S+(?: [AaPp][Mm]\b)?',
 )
@@ -36,7 +43,7 @@ _NAME = re.compile(r'"[^"]*"|(?:[#%]+\s*)?[^\s\[(]+(?:\s*(?:\[[^\]]*\]|\([^)]*\)
 def read_delimited(text: str, path: Path) -> Grid:
     where = f"{path}: line"
     sample = _sample_lines(text)
-    delimiter = max(_DELIMITERS, key=lambda mark: _digits_understood(sample, mark))
+    delimiter = _delimiter(sample[:: max(1, len(sample) // _SCORED_LINES)])
     kinds = typical_kinds(_split_line(line, delimiter) for line in sample)
     if not kinds:
         found = "has no rows of numbers" if text.strip() else "is empty"
@@ -52,8 +59,9 @@ def read_delimited(text: str, path: Path) -> Grid:
 
 
 def _sample_lines(text: str) -> list[str]:
-    if text.count("\n", 0, 1_000_000) <= 2 * _SAMPLE_LINES:
-        return text.split("\n", 2 * _SAMPLE_LINES + 1)[: 2 * _SAMPLE_LINES + 1]
+    head = list(islice(_lines(text), 2 * _SAMPLE_LINES))
+    if len(head) < 2 * _SAMPLE_LINES:
+        return head
     starts = (text.rfind("\n", 0, at) + 1 for at in range(0, len(text), len(text) // _SAMPLE_LINES))
     return [next(_lines(text, start), "") for start in dict.fromkeys(starts)]
 
@@ -64,6 +72,17 @@ def _lines(text: str, start: int = 0) -> Iterator[str]:
         end = text.find("\n", start) + 1 or len(text)
         yield text[start:end]
         start = end
+
+
+def _delimiter(lines: list[str]) -> str:
+    joined = "".join(lines)
+    scores = {
+        mark: _digits_understood(lines, mark) if mark in joined else 0 for mark in _DELIMITERS
+    }
+    # Spaces also cut through tabs and names, which frees the odd digit in a preamble.
+    by_spaces = scores.pop(" ")
+    best = max(scores, key=scores.__getitem__)
+    return " " if by_spaces > 1.25 * scores[best] else best
 
 
 def _digits_understood(lines: list[str], delimiter: str) -> int:
@@ -132,7 +151,7 @@ def _aligned(layout: Layout, text: str, delimiter: str) -> Layout:
         if sum(map(bool, names)) == len(kinds) < len(names) and Kind.EMPTY not in kinds:
             names, units = list(filter(None, names)), list(filter(None, units))
         return replace(layout, names=tuple(names), units=tuple(units))
-    head = text.split("\n", layout.first_line - 1)[:-1]
+    head = islice(_lines(text), layout.first_line - 1)
     written = next((line for line in head if _split_line(line, " ")[1:] == names[1:]), "")
     spaced = re.split(r"\s{2,}", written.strip().lstrip("#% "))
     stamps = [i for i in range(1, len(kinds)) if kinds[i - 1 : i + 1] == (Kind.DATE, Kind.CLOCK)]
@@ -152,47 +171,67 @@ def _aligned(layout: Layout, text: str, delimiter: str) -> Layout:
 def _read_long(text: str, delimiter: str, layout: Layout) -> Grid | None:
     """Arrow reads the bulk of a regular file; None leaves an irregular one to `gather`."""
     import pyarrow as pa
-    import pyarrow.csv
 
     lines = _lines(text)
     start = sum(len(next(lines)) for _ in range(layout.first_line - 1))
     width = len(_split_line(next(lines), delimiter))
     # The last lines go the careful way: footers and rows cut short are found there.
-    end = text.rfind("\n", 0, len(text) - min(4000, len(text) // 4)) + 1
-    if end <= start or (delimiter == " " and '"' in text):
+    end = text.rfind("\n", 0, len(text) - min(_TAIL, len(text) // 4)) + 1
+    if not start < end < len(text):
         return None
-    body = text[start:end].encode()
-    if any(mark.encode() in body and b"\n" + mark.encode() in body for mark in "#%!"):
+    cuts = sorted(
+        {start, end, *(text.find("\n", at) + 1 for at in range(start, end - 1, _PIECE)[1:])}
+    )
+    pieces = in_threads(
+        lambda cut: _read_piece(text[cut[0] : cut[1]].encode(), delimiter, width, layout.anchor),
+        pairwise(cuts),
+    )
+    if any(piece is None for piece in pieces):
         return None
+    return _with_tail(pa.concat_tables(pieces), text[end:], delimiter, layout)
+
+
+def _read_piece(body: bytes, delimiter: str, width: int, anchor: int) -> Any:
+    """An Arrow table of strings, or None unless every line is a data row of this width."""
+    import pyarrow as pa
+    import pyarrow.csv
+
+    is_quoted = b'"' in body
+    # Arrow keeps a quotation mark that follows a space, and closes one left open at the end.
+    if is_quoted and (delimiter == " " or b' "' in body or body.count(b'"') % 2):
+        return None
+    names = [str(index) for index in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            pa.py_buffer(body),
-            pyarrow.csv.ReadOptions(column_names=[str(i) for i in range(width)], use_threads=False),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pa.BufferReader(body),
+            pyarrow.csv.ReadOptions(
+                column_names=names, use_threads=False, block_size=len(body) + 1
+            ),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter,
+                quote_char='"' if is_quoted else False,
+                ignore_empty_lines=False,
+            ),
             pyarrow.csv.ConvertOptions(
-                column_types={str(index): pa.string() for index in range(width)},
-                null_values=["", "NA", "N/A", "#N/A", "null"],
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
                 strings_can_be_null=True,
                 check_utf8=False,
             ),
         )
     except pa.ArrowInvalid:
         return None
-    if b'"' in body and table.num_rows != body.count(b"\n"):
+    if is_quoted and table.num_rows != body.count(b"\n"):
         return None
     if delimiter == " " and any(column.null_count for column in table.columns):
         return None
-    if not _begins_with_values(ArrowCells(table.column(layout.anchor))):
+    if anchor and any(b"\n" + mark.encode() in b"\n" + body for mark in COMMENT_MARKS):
         return None
-    return _with_tail(table, text[end:], delimiter, layout)
-
-
-def _begins_with_values(anchor: Cells) -> bool:
-    """Whether no row is blank, a remark or a repeated header."""
-    content, starts = anchor.packed()
-    if starts[-1] >= len(content) or not (starts[1:] > starts[:-1]).all():
-        return False
-    return bool(np.isin(np.flatnonzero(np.bincount(content[starts])), list(b"+-0123456789")).all())
+    for chunk in table.column(anchor).chunks:
+        content, bounds = buffers_of(chunk)
+        if chunk.null_count or not _BEGINS_VALUE.take(content.take(bounds[:-1])).all():
+            return None
+    return table
 
 
 def _with_tail(table: Any, tail: str, delimiter: str, layout: Layout) -> Grid | None:

@@ -20,6 +20,8 @@ _TRAILING_CHANNEL = re.compile(r"(?i)(.+?)[\s_]+((?:ch(?:annel)?[ _]?)[0-9]+|[0-
 _STATISTIC = re.compile(r"(?i)[ _](avg|mean|smp)$")
 _TEMPERATURE_SYMBOL = re.compile(r"T|(?i:temp|temperature|theta)")
 _RUN_TOGETHER = re.compile(r"(?i)(kg|g)p?(s|h|hr|min)")
+# The degree sign after a trip through a Chinese, Mac or DOS code page, or through two encodings.
+_MANGLED_DEGREE = re.compile(r"(?:Â[°º]|¡ã|¡Æ|[¡ø?\ufffd])(?=[CF]\b)")
 _LONGEST = 200
 
 
@@ -51,7 +53,10 @@ def looks_like_unit(cell: str) -> bool:
 
 def parse_heading(written: str, stated_unit: str = "") -> Heading:
     """`stated_unit` is this column's cell in the row of units."""
-    text = " ".join(written[:_LONGEST].split())
+    text, stated_unit = (
+        _MANGLED_DEGREE.sub("°", " ".join(cell[:_LONGEST].split()))
+        for cell in (written, stated_unit)
+    )
     aliases = [label for label in _HOBO_NOTE.findall(text) if label]
     text = _HOBO_NOTE.sub("", text)
     name, unit, is_suffix = _split(text)
@@ -86,9 +91,9 @@ def _split(text: str) -> tuple[str, str | None, bool]:
     for mark in re.finditer(r", ?| in | ?/ ?", text):
         name, unit = text[: mark.start()], text[mark.end() :]
         # The slash of "flow kg/s" belongs to the unit.
-        if "/" in mark[0] and (_suffix(text) or re.search(r"[\[({]", name)):
+        if re.search(r"[\[({]", name) or (mark[0] == "/" and _suffix(text)):
             break
-        if name and (_is_unit(unit) or is_stamp_format(unit)) and not re.search(r"[\[({]", name):
+        if name and (_is_unit(unit) or is_stamp_format(unit)):
             return name, unit[1:-1] if _BRACKETED.fullmatch(unit) else unit, False
     groups = [(g, g[0][1:-1].strip()) for g in _BRACKETED.finditer(text) if g[0][1:-1].strip()]
     # A number in round brackets is an index or a channel.
@@ -111,8 +116,10 @@ def _suffix(text: str) -> tuple[str, str] | None:
     for gap in list(re.finditer(r"[ _]+|(?<=[^ _/])(?=[°º℃℉%])|\.(?=\D)", text))[-5:]:
         name, words = text[: gap.start()], re.split("[ _]+", text[gap.end() :])
         words = [word for word in words if word.casefold() != "per"]
-        if not name or not words:
+        if not name or not words or words[0].startswith(("(", "[", "{")):
             continue
+        if "/" in words[0] and _is_unit(" ".join(words)):
+            return name, " ".join(words)
         if len(words) == 1 and (parts := _RUN_TOGETHER.fullmatch(words[0])):
             words = list(parts.groups())
         for unit in ("/".join(words), " ".join(words)):

@@ -32,7 +32,7 @@ NUMBER = re.compile(
 )
 
 _CLOCK = (
-    r"(?P<hour>[0-9]{1,6}):(?P<minute>[0-9]{1,2})(?::(?P<second>[0-9]{1,2}))?"
+    r"(?P<hour>[0-9]{1,5}):(?P<minute>[0-9]{1,2})(?::(?P<second>[0-9]{1,2}))?"
     r"(?:[.,:](?P<fraction>[0-9]+))?"
     r"(?:\s*(?P<half>[ap])\.?\s?m\.?)?"
 )
@@ -41,7 +41,7 @@ _ZONE = (
     r"(?:(?P<zone_sign>[-+])(?P<zone_hour>[0-9]{2})(?::?(?P<zone_minute>[0-9]{2}))?)?)"
 )
 _PART = r"[0-9]{1,2}|[a-z]{3,9}"
-_CLOCK_STAMP = re.compile(rf"(?:(?P<days>[0-9]{{1,5}}) days?,? )?{_CLOCK}", re.I)
+_CLOCK_STAMP = re.compile(rf"(?:(?P<days>[0-9]{{1,5}}) days?,? )?{_CLOCK}{_ZONE}", re.I)
 _DATE_STAMP = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     rf"(?P<first>[0-9]{{4}}|{_PART})(?P<mark>[-/. ]) ?(?P<middle>{_PART})(?:[-/.] ?|,? )"

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ class Layout:
     names: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
     above: frozenset[tuple[str, ...]] = frozenset()
+    warnings: tuple[str, ...] = ()
 
     @property
     def anchor(self) -> int:
@@ -83,15 +85,23 @@ def _has_value(cells: list[str]) -> bool:
 def typical_kinds(sample: Iterable[list[str]]) -> tuple[Kind, ...]:
     """The commonest sequence of kinds, by its count of values; empty if no row has a value."""
     weights: Counter[tuple[Kind, ...]] = Counter()
+    is_under_header = False
     for cells in sample:
-        if not is_comment(cells):
-            kinds = tuple(map(kind_of, trimmed(cells)))
-            values = sum(kind.is_value for kind in kinds)
-            # A line such as "Channels:,2" belongs to a preamble, however many there are.
-            weights[kinds] += values**2 * (10 if kinds and kinds[0] is not Kind.TEXT else 1)
+        if is_comment(cells):
+            continue
+        kinds = tuple(map(kind_of, trimmed(cells)))
+        values = sum(kind.is_value for kind in kinds)
+        if not values:
+            is_under_header |= len(kinds) > 2 and cells[0].startswith("Scan")
+            continue
+        if is_under_header and kinds[0].is_value:
+            # BenchLink's list of channels may outweigh the scans below it.
+            weights.clear()
+            is_under_header = False
+        # A line such as "Channels:,2" belongs to a preamble, however many there are.
+        weights[kinds] += values**2 * (1 if kinds[0] is Kind.TEXT else 10)
     # Of equals the later wins, since a preamble comes first.
-    best = max(reversed(weights), key=weights.__getitem__, default=())
-    return best if weights[best] else ()
+    return max(reversed(weights), key=weights.__getitem__, default=())
 
 
 def find_layout(rows: Iterator[Row], kinds: tuple[Kind, ...], where: str) -> Layout:
@@ -111,14 +121,35 @@ def find_layout(rows: Iterator[Row], kinds: tuple[Kind, ...], where: str) -> Lay
         seen = frozenset(tuple(trimmed(row.cells)) for row in above if row.line < start.line)
         return Layout(where, kinds, start.line, tuple(names), tuple(units), seen)
     # Rows with a fault in them are data all the same, so that the fault gets reported.
-    while plain := [index for index, row in enumerate(above) if not is_comment(row.cells)]:
-        if not _is_faulty_data([above[index].cells for index in plain[-3:]], layout):
-            break
-        first, above = above[plain[-1]], above[: plain[-1]]
-    names, units = _header([row.cells for row in above], kinds)
-    seen = frozenset(tuple(trimmed(row.cells)) for row in above)
+    plain = [row for row in above if not is_comment(row.cells)]
+    while plain and _is_faulty_data([row.cells for row in plain[-2:]], layout):
+        first = plain.pop()
+    preamble = [row.cells for row in above if row.line < first.line]
+    names, units = _header(preamble, kinds)
     return replace(
-        layout, first_line=first.line, names=tuple(names), units=tuple(units), above=seen
+        layout,
+        first_line=first.line,
+        names=tuple(names),
+        units=tuple(units),
+        above=frozenset(tuple(trimmed(cells)) for cells in preamble),
+        warnings=_passed_over(plain, layout, first.line),
+    )
+
+
+def _passed_over(rows: list[Row], layout: Layout, first_line: int) -> tuple[str, ...]:
+    """A logger that was set up anew starts a second table, with other columns."""
+    lines = [
+        line
+        for line, cells in rows
+        if layout.anchor_kind(cells) is layout.kinds[layout.anchor]
+        and Kind.TEXT not in map(kind_of, cells)
+        and len(trimmed(cells)) > 1
+    ]
+    if not lines:
+        return ()
+    return (
+        f"{layout.where} {lines[0]}: rows of numbers above the header were left out; "
+        f"the data were read from line {first_line} on",
     )
 
 
@@ -143,13 +174,20 @@ def _header(above: list[list[str]], kinds: tuple[Kind, ...]) -> tuple[list[str],
     """The row of names and the row of units; either may be empty."""
     plain = [cells for cells in above if not is_comment(cells)][-_HEADER_REACH:]
     names, units = _names_and_units(plain, kinds)
-    if len(names) >= len(kinds):
+    # One name may stand over both a date and its clock time.
+    if names and len(names) >= len(kinds) - (Kind.DATE in kinds and Kind.CLOCK in kinds):
         return names, units
-    uncommented = [[cells[0].lstrip("#/%!; "), *cells[1:]] for cells in above]
-    uncommented = [cells for cells in uncommented if len(trimmed(cells)) == len(kinds)]
-    uncommented = [cells for cells in uncommented if not _has_value(cells)]
-    commented = _names_and_units(uncommented[-2:], kinds)
-    return commented if commented[0] and any(map(is_comment, above[-2:])) else (names, units)
+    comments = list(takewhile(is_comment, reversed(above)))[::-1]
+    uncommented = [trimmed([cells[0].lstrip("#/%!; "), *cells[1:]]) for cells in comments]
+    fitting = [
+        cells
+        for cells in uncommented
+        if len(cells) == len(kinds)
+        and not _has_value(cells)
+        and not any(cell.endswith((",", ":", ";")) for cell in cells)
+    ]
+    commented = _names_and_units(fitting[-2:], kinds)
+    return commented if commented[0] else (names, units)
 
 
 def _names_and_units(rows: list[list[str]], kinds: tuple[Kind, ...]) -> tuple[list[str], list[str]]:
@@ -198,7 +236,7 @@ def gather(rows: Iterable[Row], layout: Layout, *, ends_mid_line: bool = False) 
         names=layout.names,
         units=layout.units,
         ends_mid_line=ends_mid_line,
-        warnings=tuple(warnings),
+        warnings=(*layout.warnings, *warnings),
     )
 
 
@@ -213,12 +251,7 @@ def _data_rows(rows: Iterable[Row], layout: Layout) -> tuple[list[Row], list[str
         is_plain = len(cells) > anchor and cells[anchor][:1].isdigit() and not footer
         if is_plain and not cells[0].startswith(COMMENT_MARKS):
             kept.append(row)
-        elif (
-            is_comment(cells)
-            or tuple(trimmed(cells)) in layout.above
-            or _is_blank(cells)
-            or all(kind_of(cell) is Kind.EMPTY for cell in cells)
-        ):
+        elif _is_filler(cells, layout):
             continue
         elif kept and _is_remark(cells, layout):
             footer.append(row)
@@ -239,6 +272,16 @@ def _data_rows(rows: Iterable[Row], layout: Layout) -> tuple[list[Row], list[str
     ][:1]
 
 
+def _is_filler(cells: list[str], layout: Layout) -> bool:
+    """A comment, a repeated header, a rule or an empty row."""
+    return (
+        is_comment(cells)
+        or tuple(trimmed(cells)) in layout.above
+        or _is_blank(cells)
+        or all(kind_of(cell) is Kind.EMPTY for cell in cells)
+    )
+
+
 def _is_remark(cells: list[str], layout: Layout) -> bool:
     if layout.anchor_kind(cells) is Kind.TEXT:
         return cells[layout.anchor][0].isalpha() or not _has_value(cells)
@@ -249,10 +292,7 @@ def _checked_width(rows: list[Row], layout: Layout) -> int:
     """In a row with a cell too many or too few, nobody can tell which column each is in."""
     lengths = Counter(len(row.cells) for row in rows)
     usual = lengths.most_common(1)[0][0]
-    header_width = max(map(len, layout.above), default=0) if layout.names else 0
     width = len(layout.names) or usual
-    if len(lengths) == 1 and width < usual <= header_width:
-        width = usual
     numbered = 0
     for line, cells in rows:
         if len(cells) > width and any(cells[width:]):

@@ -47,6 +47,8 @@ def decimal_mark(grid: Grid, index: int, ceiling: float) -> Decimal:
     cells = grid.columns[index]
     if mark := _proven(cells.sample):
         return mark
+    if not cells.has_marks():
+        return "."
     shapes, codes = cells.shapes
     is_marked = np.array(["." in shape or "," in shape for shape in shapes], bool)
     rows = np.flatnonzero(is_marked[codes]).tolist()

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tescli.case.tables.cells import ArrowCells, Cells, Grid
+from tescli.case.tables.arrow_cells import ArrowCells
+from tescli.case.tables.cells import Cells, Grid
 from tescli.errors import InputError
 from tescli.limits import TABLE_BYTES
 
@@ -22,14 +23,14 @@ def read_parquet(content: bytes, path: Path) -> Grid:
         TABLE_BYTES.check(unpacked, f"{path}, unpacked", "keep only the columns you need")
         table = file.read(use_threads=False)
         table.validate(full=True)
+        if not table.num_rows or not table.num_columns:
+            raise InputError(f"{path}: has no rows; expected a table")
         names = tuple(table.column_names)
         columns: list[Cells] = [ArrowCells(_as_text(column)) for column in table.columns]
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError):
         raise InputError(f"{path}: is not a readable Parquet file; is it complete?") from None
-    if not table.num_rows or not columns:
-        raise InputError(f"{path}: has no rows; expected a table")
     types = table.schema.types
     has_text = any(pa.types.is_string(kind) or pa.types.is_large_string(kind) for kind in types)
     return Grid(
@@ -51,6 +52,7 @@ def _as_text(column: Any) -> Any:
         ticks = column.cast(pa.int64()).cast(pa.float64(), safe=False)
         column = pc.divide(ticks, _PER_SECOND[column.type.unit])
     try:
-        return column.cast(pa.string())
+        # Joining the pieces also rebases any that are slices of a larger buffer.
+        return pa.chunked_array([pa.concat_arrays(column.cast(pa.string()).chunks)])
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
         return pa.chunked_array([pa.repeat(f"({column.type})", len(column))])

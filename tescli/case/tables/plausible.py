@@ -36,7 +36,7 @@ def possible_range(dimension: Dimension) -> tuple[float, float]:
 
 def sensor_codes(numbers: Floats, dimension: Dimension) -> Flags:
     """Which numbers are codes. One that lies among true readings, like 999.9 kg/m³, is not."""
-    flags: Flags = np.abs(numbers) >= _OVERLOAD
+    flags: Flags = (numbers >= _OVERLOAD) | (numbers <= -_OVERLOAD)
     if dimension == units.TIME:
         return flags
     suspects = np.flatnonzero((numbers <= -99) | (numbers >= 888))

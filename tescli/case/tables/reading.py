@@ -1,6 +1,5 @@
 """From a path to a table, whatever the format."""
 
-import zlib
 from pathlib import Path
 
 from tescli.case.tables.cells import Decimal, Grid
@@ -14,7 +13,7 @@ from tescli.errors import InputError
 from tescli.limits import TABLE_BYTES
 
 _REMEMBERED = 4
-_recent: dict[tuple[object, ...], Table] = {}
+_recent: dict[tuple[object, ...], tuple[bytes, Table]] = {}
 
 
 def read_table(
@@ -25,12 +24,14 @@ def read_table(
     if decimal not in (None, ".", ","):
         raise InputError(f'{path}: decimal: found "{decimal}"; expected "." or ","')
     content = read_bytes(path, TABLE_BYTES)
+    key = (path, sheet, decimal)
+    known = _recent.pop(key, None)
     # A modification time is too coarse to notice a file rewritten at once.
-    key = (path, len(content), zlib.crc32(content), sheet, decimal)
-    table = _recent.pop(key, None)
-    if table is None:
+    if known and known[0] == content:
+        table = known[1]
+    else:
         table = Table(path, _grid(content, path, sheet), decimal)
-    _recent[key] = table
+    _recent[key] = content, table
     for old in list(_recent)[:-_REMEMBERED]:
         _recent.pop(old, None)
     return table

@@ -10,17 +10,22 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tescli.arrays import Flags, Floats, Integers
+from tescli.case.tables.arrow_cells import in_threads
 from tescli.case.tables.cells import Bytes, Cells
 from tescli.case.tables.kinds import MISSING, match_stamp, month_number
 from tescli.case.tables.numerals import CellError
 from tescli.case.units import describe
 
+Fields = NDArray[np.int32]
+
 DAY = 86400.0
 EPOCH = datetime(1970, 1, 1)
 
 _COUNTED = ("first", "middle", "last", "days", "hour", "minute", "second")
+_MANY_ROWS = 50_000
 _FORMAT_HINT = 'correct it, or set time_format, such as "%d/%m/%Y %H:%M:%S"'
 
 
@@ -29,11 +34,10 @@ class Stamps:
     """The fields of each filled cell. `orders` are the ways its date can be read, such as "dmy"."""
 
     rows: Integers
-    date: tuple[Integers, Integers, Integers]
+    date: tuple[Fields, Fields, Fields]
     clock: Floats
     zone: Floats | None
     orders: tuple[str, ...]
-    has_clock: bool
     has_seconds: bool
     has_fraction: bool
     has_half: bool
@@ -42,7 +46,7 @@ class Stamps:
 def parse_stamps(cells: Cells) -> Stamps:
     shapes, codes = cells.shapes
     content, starts = cells.packed()
-    fields: dict[str, Integers] = defaultdict(lambda: np.zeros(len(cells), np.int64))
+    fields: dict[str, Fields] = defaultdict(lambda: np.zeros(len(cells), np.int32))
     filled = np.zeros(len(cells), bool)
     matches: list[tuple[int, dict[str, str]]] = []
     for code, shape in enumerate(shapes):
@@ -56,13 +60,15 @@ def parse_stamps(cells: Cells) -> Stamps:
         matches.append((first_row, {k: text for k, text in match.groupdict().items() if text}))
         filled[rows] = True
         width = len(shape.encode())
-        letters = (
-            content[: width * len(cells)].reshape(-1, width)
-            if isinstance(rows, slice)
-            else np.lib.stride_tricks.sliding_window_view(content, width)[starts[rows]]
-        )
+        if isinstance(rows, slice):
+            letters = content.reshape(-1, width)
+        else:
+            letters = np.lib.stride_tricks.sliding_window_view(content, width)[starts[rows]]
         for name, numbers in _fields(match, letters).items():
-            fields[name][rows] = numbers
+            if isinstance(rows, slice) and isinstance(numbers, np.ndarray):
+                fields[name] = numbers
+            else:
+                fields[name][rows] = numbers
     if not matches:
         raise CellError(0, "the column has no times; set time_column")
     orders = _common_orders(matches, cells)
@@ -86,30 +92,34 @@ def parse_stamps(cells: Cells) -> Stamps:
         clock=clock[kept],
         zone=(60 * fields["zone"][kept]).astype(float) if present & {"utc", "zone_sign"} else None,
         orders=orders,
-        has_clock="hour" in present,
         has_seconds="second" in present,
         has_fraction="fraction" in present,
         has_half="half" in present,
     )
 
 
-def _fields(match: re.Match[str], letters: Bytes) -> dict[str, Integers | int]:
+def _fields(match: re.Match[str], letters: Bytes) -> dict[str, Fields | int]:
     groups = {name: text for name, text in match.groupdict().items() if text}
 
-    def number(name: str) -> Integers:
+    def number(name: str) -> Fields:
         start = len(match.string[: match.start(name)].encode())
         length = min(len(groups[name]), 9)
         total = np.zeros(len(letters), np.int32)
-        for place in range(start, start + length):
-            total *= 10
-            total += letters[:, place] & 15
-        return total.astype(np.int64)
+        if length % 2:
+            total += letters[:, start] & 15
+        # Two digits at a time halves the passes over the text.
+        for place in range(start + length % 2, start + length, 2):
+            pairs = letters[:, place : place + 2].view("<u2")[:, 0] & 0x0F0F
+            total *= 100
+            total += (pairs * 0x0A01) >> 8
+        return total
 
-    found: dict[str, Integers | int] = {
-        name: number(name) if groups[name].isdigit() else month_number(groups[name]) or 0
-        for name in _COUNTED
-        if name in groups
-    }
+    counted = [name for name in _COUNTED if groups.get(name, "").isdigit()]
+    read = in_threads(number, counted) if len(letters) > _MANY_ROWS else map(number, counted)
+    found: dict[str, Fields | int] = dict(zip(counted, read, strict=True))
+    for name in ("first", "middle"):
+        if groups.get(name, "").isalpha():
+            found[name] = month_number(groups[name]) or 0
     if "fraction" in groups:
         found["nanosecond"] = number("fraction") * 10 ** max(0, 9 - len(groups["fraction"]))
     if "half" in groups:
@@ -156,8 +166,8 @@ def _common_orders(matches: list[tuple[int, dict[str, str]]], cells: Cells) -> t
     return _orders(first)
 
 
-def day_numbers(stamps: Stamps, order: str) -> tuple[Integers, Flags]:
-    """Days since 1970 with the date's fields in this order, and which dates do not exist."""
+def day_numbers(stamps: Stamps, order: str) -> tuple[Integers, Flags, Integers]:
+    """For each run of rows with one date: days since 1970, whether it exists, the count of rows."""
     first, middle, last = stamps.date
     # A log has many rows to a day, and the calendar is the slow part.
     changes = (first[1:] != first[:-1]) | (middle[1:] != middle[:-1]) | (last[1:] != last[:-1])
@@ -166,9 +176,8 @@ def day_numbers(stamps: Stamps, order: str) -> tuple[Integers, Flags]:
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     begins, ends = (m.astype("datetime64[D]").astype(np.int64) for m in (months, months + 1))
-    invalid = (month < 1) | (month > 12) | (day < 1) | (day > ends - begins)
-    counts = np.diff(starts, append=len(first))
-    return np.repeat(begins + day - 1, counts), np.repeat(invalid, counts)
+    exists = (month >= 1) & (month <= 12) & (day >= 1) & (day <= ends - begins)
+    return begins + day - 1, exists, np.diff(starts, append=len(first))
 
 
 def parse_with_format(cell: str, time_format: str) -> tuple[float, float | None]:

@@ -134,7 +134,8 @@ class Table:
         try:
             yield
         except CellError as error:
-            raise InputError(f"{self.place(error.row, index)}: {error.problem}") from None
+            problem = " ".join(error.problem.split())
+            raise InputError(f"{self.place(error.row, index)}: {problem}") from None
 
     def _matches(self, name: str) -> list[int]:
         """The closest kind of match wins, so that `t` and `T` stay apart."""

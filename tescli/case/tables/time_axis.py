@@ -37,6 +37,7 @@ class TimeAxis:
     seconds: Floats
     described: str
     is_assumed: bool = False
+    has_fraction: bool = True
     zone: Floats | None = None
     # The first row's local time, in each order that the dates allow.
     beginnings: dict[str, float] = field(default_factory=dict)
@@ -152,6 +153,7 @@ def _stamped(stamps: Stamps, cells: Cells, order: str | None, hint: str) -> Time
         stamps.rows,
         local if stamps.zone is None else local - stamps.zone,
         f"date, {ORDER_NAMES[orders[0]]}" if len(orders) == 1 else "date",
+        has_fraction=stamps.has_fraction,
         zone=stamps.zone,
         beginnings={each: float(readings[each][0]) for each in orders},
         warnings=(warning,) if warning else (),
@@ -159,7 +161,7 @@ def _stamped(stamps: Stamps, cells: Cells, order: str | None, hint: str) -> Time
 
 
 def _clocked(stamps: Stamps, cells: Cells, hint: str) -> TimeAxis:
-    seconds = stamps.clock
+    seconds = stamps.clock if stamps.zone is None else stamps.clock - stamps.zone + stamps.zone[0]
     if not stamps.has_seconds and not stamps.has_half:
         if stamps.has_fraction or _MINUTES_FIRST.fullmatch(hint):
             whole = np.floor(seconds)

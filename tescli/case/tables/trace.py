@@ -69,9 +69,9 @@ def read_trace(
         raise InputError(f"{table.path}: start: {error}") from None
     rows, times = axis.rows, axis.seconds - zero
     values = readings.values if len(rows) == len(table) else readings.values[rows]
-    if axis.kind == "date":
+    if axis.kind == "date" and axis.has_fraction:
         # Seconds since 1970 carry round-off of a fifth of a microsecond.
-        times = times.round(6)
+        times.round(6, out=times)
     if np.isnan(values).any():
         kept = ~(np.isnan(values) & _event_rows(table)[rows])
         rows, times, values = rows[kept], times[kept], values[kept]
