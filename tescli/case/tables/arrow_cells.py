@@ -48,8 +48,8 @@ class ArrowCells(Cells):
         return [(cell or "").strip() for cell in self._source.to_pylist()]
 
     def has_marks(self) -> bool:
-        texts = (buffers_of(chunk)[0].tobytes() for chunk in self._chunks)
-        return any(b"." in text or b"," in text for text in texts)
+        # The comma and the point differ in one bit.
+        return any((buffers_of(chunk)[0] | 2 == ord(".")).any() for chunk in self._chunks)
 
     def packed(self) -> tuple[Bytes, Integers]:
         import pyarrow as pa

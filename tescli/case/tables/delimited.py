@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import islice, pairwise, starmap
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,9 @@ from tescli.case.tables.layout import (
     typical_kinds,
 )
 from tescli.errors import InputError
+from tescli.limits import Limit
+
+COLUMNS = Limit("columns in a table", 20_000)
 
 # Below this many characters, importing Arrow takes longer than it saves.
 LONG_TEXT = 300_000
@@ -32,8 +35,9 @@ _PIECE = 1_000_000
 _TAIL = 2000
 _BEGINS_VALUE = np.isin(np.arange(256), list(b"+-0123456789"))
 _DELIMITERS = "\t;,| "
-_SAMPLE_LINES = 100
-_SCORED_LINES = 30
+_SAMPLE_LINES = 60
+_SHORT_LINES = 200
+_SCORED_LINES = 20
 _WORD = re.compile(
     r'^\s*[#%]+\s*\S+(?: ?[\[(][^\])]*[\])])?|"[^"]*"|\S+(?: [AaPp][Mm]\b)?',
 )
@@ -44,6 +48,9 @@ def read_delimited(text: str, path: Path) -> Grid:
     where = f"{path}: line"
     sample = _sample_lines(text)
     delimiter = _delimiter(sample[:: max(1, len(sample) // _SCORED_LINES)])
+    if delimiter != " ":
+        widest = max((line.count(delimiter) + 1 for line in sample), default=0)
+        COLUMNS.check(widest, str(path), "write one row for each time, not one column")
     kinds = typical_kinds(_split_line(line, delimiter) for line in sample)
     if not kinds:
         found = "has no rows of numbers" if text.strip() else "is empty"
@@ -59,8 +66,8 @@ def read_delimited(text: str, path: Path) -> Grid:
 
 
 def _sample_lines(text: str) -> list[str]:
-    head = list(islice(_lines(text), 2 * _SAMPLE_LINES))
-    if len(head) < 2 * _SAMPLE_LINES:
+    head = list(islice(_lines(text), _SHORT_LINES))
+    if len(head) < _SHORT_LINES:
         return head
     starts = (text.rfind("\n", 0, at) + 1 for at in range(0, len(text), len(text) // _SAMPLE_LINES))
     return [next(_lines(text, start), "") for start in dict.fromkeys(starts)]
@@ -169,7 +176,7 @@ def _aligned(layout: Layout, text: str, delimiter: str) -> Layout:
 
 
 def _read_long(text: str, delimiter: str, layout: Layout) -> Grid | None:
-    """Arrow reads the bulk of a regular file; None leaves an irregular one to `gather`."""
+    """Arrow reads the regular pieces and `gather` the others; None leaves it the whole file."""
     import pyarrow as pa
 
     lines = _lines(text)
@@ -179,16 +186,51 @@ def _read_long(text: str, delimiter: str, layout: Layout) -> Grid | None:
     end = text.rfind("\n", 0, len(text) - min(_TAIL, len(text) // 4)) + 1
     if not start < end < len(text):
         return None
-    cuts = sorted(
-        {start, end, *(text.find("\n", at) + 1 for at in range(start, end - 1, _PIECE)[1:])}
-    )
+    inner = (text.find("\n", at) + 1 for at in range(start + _PIECE, end - 1, _PIECE))
+    cuts = list(pairwise(sorted({start, *inner, end})))
     pieces = in_threads(
         lambda cut: _read_piece(text[cut[0] : cut[1]].encode(), delimiter, width, layout.anchor),
-        pairwise(cuts),
+        cuts,
     )
-    if any(piece is None for piece in pieces):
+    tables, numbers, line = [], [], layout.first_line
+    for (begin, stop), piece in zip([*cuts, (end, len(text))], [*pieces, None], strict=True):
+        if piece is not None:
+            numbers.append(np.arange(line, line + piece.num_rows))
+            line += piece.num_rows
+        else:
+            grid = _gather_piece(text[begin:stop], line, delimiter, width, layout)
+            line += text.count("\n", begin, stop)
+            # Only the end of the file may hold a footer.
+            if grid is None or (stop < len(text) and grid.lines[-1] != line - 1):
+                return None
+            numbers.append(grid.lines)
+            cells = [[cell or None for cell in column.strings()] for column in grid.columns]
+            cells += [[None] * len(grid.lines)] * width
+            piece = pa.table({str(i): pa.array(cells[i], pa.string()) for i in range(width)})
+        tables.append(piece)
+    assert grid is not None
+    table, count = pa.concat_tables(tables), len(grid.columns)
+    if any(column.null_count < table.num_rows for column in table.columns[count:]):
         return None
-    return _with_tail(pa.concat_tables(pieces), text[end:], delimiter, layout)
+    columns: list[Cells] = [ArrowCells(column) for column in table.columns[:count]]
+    columns += [Cells([""] * table.num_rows) for _ in range(width, count)]
+    return replace(grid, columns=columns, lines=np.concatenate(numbers))
+
+
+def _gather_piece(
+    piece: str, first_line: int, delimiter: str, width: int, layout: Layout
+) -> Grid | None:
+    """None if the piece has a fault or another width, which only the whole file can explain."""
+    if piece.count('"') % 2:
+        return None
+    try:
+        found = split_rows(piece, delimiter, layout.where)
+        rows = {first_line + line - 1: cells for line, cells in found}
+        grid = gather(starmap(Row, rows.items()), layout, ends_mid_line=piece[-1] != "\n")
+    except InputError:
+        return None
+    kept = (rows[line] for line in grid.lines.tolist())
+    return grid if all(len(trimmed(cells)) <= width <= len(cells) for cells in kept) else None
 
 
 def _read_piece(body: bytes, delimiter: str, width: int, anchor: int) -> Any:
@@ -200,6 +242,8 @@ def _read_piece(body: bytes, delimiter: str, width: int, anchor: int) -> Any:
     # Arrow keeps a quotation mark that follows a space, and closes one left open at the end.
     if is_quoted and (delimiter == " " or b' "' in body or body.count(b'"') % 2):
         return None
+    if delimiter == " ":
+        body = b"\n".join(map(b" ".join, map(bytes.split, body.split(b"\n"))))
     names = [str(index) for index in range(width)]
     try:
         table = pyarrow.csv.read_csv(
@@ -223,8 +267,6 @@ def _read_piece(body: bytes, delimiter: str, width: int, anchor: int) -> Any:
         return None
     if is_quoted and table.num_rows != body.count(b"\n"):
         return None
-    if delimiter == " " and any(column.null_count for column in table.columns):
-        return None
     if anchor and any(b"\n" + mark.encode() in b"\n" + body for mark in COMMENT_MARKS):
         return None
     for chunk in table.column(anchor).chunks:
@@ -232,30 +274,3 @@ def _read_piece(body: bytes, delimiter: str, width: int, anchor: int) -> Any:
         if chunk.null_count or not _BEGINS_VALUE.take(content.take(bounds[:-1])).all():
             return None
     return table
-
-
-def _with_tail(table: Any, tail: str, delimiter: str, layout: Layout) -> Grid | None:
-    import pyarrow as pa
-
-    after = layout.first_line + table.num_rows
-    try:
-        rows = [Row(after + n - 1, cells) for n, cells in split_rows(tail, delimiter, layout.where)]
-        grid = gather(rows, layout, ends_mid_line=tail[-1] != "\n")
-    except InputError:
-        return None
-    width = len(grid.columns)
-    if any(column.null_count < table.num_rows for column in table.columns[width:]):
-        return None
-    if any(len(trimmed(row.cells)) > table.num_columns for row in rows):
-        return None
-    nothing = pa.chunked_array([pa.nulls(table.num_rows, pa.string())])
-    columns: list[Cells] = [
-        ArrowCells(
-            pa.chunked_array(
-                [*bulk.chunks, pa.array([cell or None for cell in rest.strings()], pa.string())]
-            )
-        )
-        for bulk, rest in zip([*table.columns, *[nothing] * width], grid.columns, strict=False)
-    ]
-    lines = np.concatenate([np.arange(layout.first_line, after), grid.lines])
-    return replace(grid, columns=columns, lines=lines)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from tescli.case.units import dimension_of
 
@@ -80,6 +81,7 @@ def _disagree(first: str, second: str) -> bool:
     return dimension is not None and dimension.find(first) != dimension.find(second)
 
 
+@lru_cache(maxsize=1024)
 def _is_unit(text: str) -> bool:
     return bool(text.strip(" .()*^")) and bool(
         dimension_of(text) or _FOREIGN_UNITS.fullmatch(text.casefold())

@@ -98,5 +98,7 @@ def _kind_of_shape(shape: str) -> Kind:
     if stamp := match_stamp(shape):
         return Kind.DATE if "first" in stamp.groupdict() else Kind.CLOCK
     # Units such as m3 hold digits, which the shape has lost.
-    is_number = any(match_number(re.sub("(?<=m)0", power, shape)) for power in "23")
+    is_number = match_number(shape) or any(
+        match_number(shape.replace("m0", power)) for power in ("m2", "m3")
+    )
     return Kind.NUMBER if is_number else Kind.TEXT

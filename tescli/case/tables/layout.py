@@ -161,7 +161,7 @@ def _is_faulty_data(rows: list[list[str]], layout: Layout) -> bool:
     anchor = layout.anchor_kind(cells)
     under_header = any(len(trimmed(row)) >= max(2, len(layout.kinds)) for row in earlier[-1:])
     if anchor.is_value:
-        return under_header or len(trimmed(cells)) > 1
+        return under_header or len(cells) > 1
     # Numbers after a word are channel numbers, unless they have fractions or a header is above.
     has_fraction = any(kind_of(cell) is Kind.NUMBER and not cell.isdigit() for cell in cells)
     is_full = len(trimmed(cells)) >= len(layout.kinds)

@@ -86,6 +86,7 @@ def test_channel_numbers_can_be_names(write):
     ("text", "message"),
     [
         ("", "is empty"),
+        pytest.param("1," * 30_000, "columns in a table is past the limit", id="wide"),
         ("time,inlet|", "no rows of numbers"),
         ("time,inlet|0,20,5|60,21,5|", "line 2: found 3 cells, but the header has 2"),
         ("time,inlet|0,20|60,21,5|120,22|", "line 3: found 3 cells"),
@@ -178,13 +179,19 @@ def test_a_file_is_parsed_once_until_it_changes(write):
 def test_a_long_log_keeps_its_line_numbers(write):
     rows = [f"{60 * n},{20 + n % 7}.5,0.1" for n in range(3000)]
     rows[1500] = "90000,,0.1"
+    rows[700] = "# valve opened||" + rows[700]
     table = read_table(write("Title|time,inlet,flow|" + "|".join(rows) + "|"))
     assert np.flatnonzero(np.isnan(table.numbers(1, units.TEMPERATURE))).tolist() == [1500]
     assert_allclose(table.numbers(0, units.TIME), 60 * np.arange(3000))
-    assert table.place(2999, 2).endswith('log.csv: line 3002, column "flow"')
+    assert table.place(2999, 2).endswith('log.csv: line 3004, column "flow"')
 
 
 def test_an_earlier_table_is_not_dropped_in_silence(write):
     path = write("time,inlet|0,20|60,21|time,flow,inlet|120,1,22|180,1,23|240,1,24|")
     (warning,) = read_trace(path, units.TEMPERATURE, column="inlet").warnings
     assert "line 2: rows of numbers above the header were left out" in warning
+
+
+def test_a_sensor_that_starts_late_keeps_the_files_zero(write):
+    path = write("time,inlet|0,|1,|2,|3,|4,20|5,21|6,22|7,23|")
+    assert read_trace(path, units.TEMPERATURE, column="inlet").times.tolist() == [4, 5, 6, 7]
