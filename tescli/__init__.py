@@ -1,1 +1,47 @@
-"""Thermal energy storage in concrete and phase change materials."""
+"""Thermal energy storage in concrete and phase change materials.
+
+`load_case`, `run`, `sweep` and `InputError` are the public interface. They import the numerical
+libraries when first called, so that the command line starts quickly.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tescli.errors import InputError
+from tescli.version import __version__
+
+if TYPE_CHECKING:
+    from tescli.case.base import Case
+    from tescli.studies.outcome import Study
+    from tescli.systems.result import Result
+
+__all__ = ["InputError", "__version__", "load_case", "run", "sweep"]
+
+
+def load_case(path: str | Path, overrides: Mapping[str, object] | None = None) -> "Case":
+    """Read and check a case file. `overrides` maps key paths to values, as `--set` does."""
+    from tescli.case import load
+
+    return load.load_case(path, overrides)
+
+
+def run(case: "Case | str | Path", *, resume: "Result | str | Path | None" = None) -> "Result":
+    """Simulate a case, from its initial state or from the end of a result or results folder."""
+    from tescli.systems.driver import simulate
+    from tescli.systems.state import read_state
+
+    if isinstance(resume, str | Path):
+        return simulate(_loaded(case), resume=read_state(Path(resume)))
+    return simulate(_loaded(case), resume=resume.state if resume else None)
+
+
+def sweep(case: "Case | str | Path", **options: Any) -> "Study":
+    """Search layouts and other keys. The options are the keys of a [sweep] table."""
+    from tescli.studies.sweep import run_sweep, with_options
+
+    return run_sweep(with_options(_loaded(case), options), default_jobs=1)
+
+
+def _loaded(case: "Case | str | Path") -> "Case":
+    return load_case(case) if isinstance(case, str | Path) else case

@@ -1,0 +1,52 @@
+"""Writes the examples' data files, none of which is a measurement: python cases/make_data.py"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas
+
+import tescli
+from tescli.studies.validation.air_store import january_curves
+
+HERE = Path(__file__).parent
+
+
+def rig_log():
+    hours = np.arange(0, 481, 2) / 60
+    inlet = np.interp(hours, [0, 0.3, 4, 4.3, 8], [160, 290, 290, 170, 170]).round(2)
+    phase = {
+        "duration": "8 h",
+        "inlet_temperature": np.column_stack([3600 * hours, inlet]).tolist(),
+        "mass_flow": "400 kg/h",
+    }
+    truth = {"materials.my-mix.conductivity": 1.7, "materials.my-mix.specific_heat": 950}
+    case = tescli.load_case(
+        HERE / "rig.toml", {**truth, "phase": [phase], "measurement": [], "output.interval": 120}
+    )
+    outlet = tescli.run(case).timeseries["outlet_temperature_c"]
+    noise = np.random.default_rng(1).normal(0, 0.3, len(hours))
+    times = pandas.date_range("2025-03-13 09:00", periods=len(hours), freq="2min")
+    columns = {"inlet [°C]": inlet, "outlet [°C]": (outlet + noise).round(2), "flow [kg/h]": 400}
+    return pandas.DataFrame({"time": times, **columns})
+
+
+def heat_flux_test():
+    peak = {"latent_heat": 2000, "melting_range": [19, 27], "peak": "triangular"}
+    truth = {f"materials.sample.{k}": v for k, v in {**peak, "specific_heat": 785}.items()}
+    finer = {"solver.time_step": 10, "solver.cells": 120, "output.interval": 120}
+    case = tescli.load_case(HERE / "heat-flux-test.toml", {**truth, **finer, "measurement": []})
+    rows = tescli.run(case).timeseries.round(4)
+    names = {"outer_heat_flux_w_m2": "flux [W/m2]", "mean_temperature_c": "mean [°C]"}
+    return rows[["time_s", *names]].rename(columns=names)
+
+
+def january():
+    curves = january_curves()
+    names = {name: f"{name} [°C]" for name in curves} | {"time": "time [s]"}
+    return pandas.DataFrame(curves).round(3).rename(columns=names)
+
+
+if __name__ == "__main__":
+    rig_log().to_csv(HERE / "rig-log.csv", index=False)
+    heat_flux_test().to_csv(HERE / "heat-flux-test.csv", index=False)
+    january().to_csv(HERE / "air-store-january.csv", index=False)

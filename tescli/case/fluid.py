@@ -1,0 +1,191 @@
+"""The [fluid] table: a built-in fluid, constants, a file or CoolProp."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, PrivateAttr
+
+from tescli.case import quantities
+from tescli.case.curves import (
+    SPECIFIC_HEAT_HEADERS,
+    TEMPERATURE_HEADERS,
+    find_column,
+    monotone_rows,
+)
+from tescli.case.quantities import PositiveFilm, Pressure
+from tescli.case.schema import AnyCase, Context, Label, Problem, Table, matching_name
+from tescli.case.signal_forms import ColumnKey, TableFile
+from tescli.errors import InputError, import_extra, suggest
+from tescli.physics.correlations import Correlation
+from tescli.physics.fluids import FLUID_NAMES, KELVIN, Fluid, built_in_fluid, from_rows
+
+_PROPERTIES = {
+    "temperature": (quantities.TEMPERATURE, TEMPERATURE_HEADERS),
+    "density": (quantities.DENSITY, ("density", "rho", "ρ")),
+    "specific_heat": (quantities.SPECIFIC_HEAT, SPECIFIC_HEAT_HEADERS),
+    "conductivity": (quantities.CONDUCTIVITY, ("conductivity", "thermal_conductivity", "k", "λ")),
+    "viscosity": (quantities.VISCOSITY, ("viscosity", "dynamic_viscosity", "mu", "μ")),
+}
+_CONSTANTS = tuple(_PROPERTIES)[1:]
+_COOLPROP_POINTS = 400
+
+
+class FluidFile(TableFile):
+    """`columns` and `units` map a property to its column and unit, where headers do not."""
+
+    columns: dict[str, ColumnKey] | None = None
+    units: dict[str, str] | None = None
+    _read: tuple[Fluid, tuple[str, ...]] = PrivateAttr()
+
+    def problems(self) -> Iterator[Problem]:
+        for key in ("columns", "units"):
+            for name in (getattr(self, key) or {}).keys() - _PROPERTIES.keys():
+                yield (key, name), f"unknown key; {suggest(name, _PROPERTIES)}"
+
+    @property
+    def fluid(self) -> Fluid:
+        return self._read[0]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._read[1]
+
+    @property
+    def understood(self) -> dict[str, Any]:
+        low, high = self.fluid.valid_range
+        span, rows = f"{low:g} to {high:g} °C", len(self.fluid.points.temperatures)
+        return {"file": self.file, "column": "fluid properties", "span": span, "rows": rows}
+
+    def load(self, context: Context) -> None:
+        self._read = context.loaded(("fluid", self.model_dump_json()), self._parse)
+
+    def _parse(self) -> tuple[Fluid, tuple[str, ...]]:
+        from tescli.case.tables import read_table
+
+        table = read_table(Path(self.file), sheet=self.sheet, decimal=self.decimal)
+        columns, values, problems, warnings = [], [], [], []
+        for name, (quantity, headers) in _PROPERTIES.items():
+            try:
+                column = find_column(
+                    table, (self.columns or {}).get(name), headers, f"columns.{name}"
+                )
+                unit = (self.units or {}).get(name)
+                numbers = table.numbers(column, quantity.dimension, unit)
+                for row in np.flatnonzero(
+                    ~((numbers >= quantity.low) & (numbers <= quantity.high))
+                ):
+                    expected = f"{quantity.low:g} to {quantity.high:g} in SI"
+                    raise InputError(f"{table.place(int(row), column)}: expected {expected}")
+            except InputError as error:
+                problems += error.problems
+                continue
+            if not (unit or table.unit_text(column)) and (
+                doubt := quantity.doubt(float(np.median(numbers)))
+            ):
+                warnings.append(f"{self.file}: {name} has no unit: {doubt} Set units.{name}")
+            columns.append(column)
+            values.append(numbers)
+        if problems:
+            raise InputError(*problems)
+        order = monotone_rows(table, columns[0], values[0], np.ones(len(table), dtype=bool))
+        rows = np.column_stack(values)[order].tolist()
+        return from_rows(Path(self.file).stem, rows, self.file), tuple(warnings)
+
+
+def _file_table(value: object) -> object:
+    return {"file": value} if isinstance(value, str) else value
+
+
+_File = Annotated[FluidFile, BeforeValidator(_file_table, json_schema_input_type=FluidFile | str)]
+
+
+class FluidTable(Table):
+    name: Label | None = None
+    density: Annotated[float, quantities.DENSITY] | None = None
+    specific_heat: Annotated[float, quantities.SPECIFIC_HEAT] | None = None
+    conductivity: Annotated[float, quantities.CONDUCTIVITY] | None = None
+    viscosity: Annotated[float, quantities.VISCOSITY] | None = None
+    table: _File | None = None
+    coolprop: Label | None = None
+    pressure: Pressure | None = None
+    state: Annotated[Literal["liquid", "gas"], AnyCase] | None = None
+    heat_transfer_coefficient: PositiveFilm | None = None
+    correlation: Annotated[Correlation, AnyCase] = "dittus-boelter"
+    _fluid: Fluid = PrivateAttr()
+
+    @classmethod
+    def prepared(cls, data: dict[str, Any]) -> dict[str, Any]:
+        names_fluid = data.keys() & {"name", "table", "coolprop", *_CONSTANTS}
+        return data if names_fluid else {**data, "name": "paratherm-nf"}
+
+    @property
+    def properties(self) -> Fluid:
+        return self._fluid
+
+    def problems(self) -> Iterator[Problem]:
+        constants = [key for key in _CONSTANTS if getattr(self, key) is not None]
+        own = [*constants[:1], *(key for key in ("table", "coolprop") if getattr(self, key))]
+        yield from self.one_of(*own, required=False)
+        yield from self.needs("pressure", "coolprop")
+        yield from self.needs("state", "coolprop")
+        if own and (self.name or "").casefold() in FLUID_NAMES:
+            yield (own[0],), f'cannot go with the built-in "{self.name}"; remove one of them'
+        elif len(own) == 1 and constants:
+            yield from self.needs(constants[0], *_CONSTANTS)
+        if not own:
+            try:
+                matching_name(self.name, FLUID_NAMES, "fluid")
+            except InputError as error:
+                yield ("name",), str(error)
+
+    def load(self, context: Context) -> None:
+        if self.table:
+            self._fluid = self.table.fluid
+        elif self.coolprop:
+            key = (self.coolprop, self.pressure, self.state)
+            self._fluid = context.loaded(key, lambda: _from_coolprop(*key))
+        elif self.density is not None:
+            constants = tuple(getattr(self, key) for key in _CONSTANTS)
+            self._fluid = _constant_fluid(self.name or "constant properties", constants)
+        else:
+            self._fluid = built_in_fluid(matching_name(self.name, FLUID_NAMES, "fluid"))
+
+
+@cache
+def _constant_fluid(name: str, constants: tuple[float, ...]) -> Fluid:
+    return from_rows(name, [(0.0, *constants)], "the case")
+
+
+def _from_coolprop(name: str, pressure: float | None, state: str | None) -> Fluid:
+    """Tabulate one phase of a CoolProp fluid at one pressure."""
+    library = import_extra("CoolProp.CoolProp", "fluids", "coolprop")
+    backend, _, substance = name.rpartition("::")
+    is_liquid = backend.casefold() == "incomp"
+    if backend.casefold() not in ("", "incomp", "heos"):
+        raise InputError(f'coolprop: "{name}" names another backend; use a pure or INCOMP:: fluid')
+    if is_liquid:
+        known = library.get_global_param_string("incompressible_list_pure").split(",")
+        spelt = (each for each in known if each.casefold() == substance.casefold())
+        name = "INCOMP::" + next(spelt, substance)
+    # Pressure hardly changes a liquid; a high one keeps it from boiling over its whole range.
+    pressure = pressure or (50e5 if is_liquid else 101325.0)
+    try:
+        low, high = library.PropsSI("Tmin", name), library.PropsSI("Tmax", name)
+        if not is_liquid and library.PropsSI("ptriple", name) < pressure < library.PropsSI(
+            "pcrit", name
+        ):
+            bubble, dew = (library.PropsSI("T", "P", pressure, "Q", q, name) for q in (0, 1))
+            as_liquid = state == "liquid" if state else bubble > 20 + KELVIN
+            low, high = (low, bubble - 0.01) if as_liquid else (dew + 0.01, high)
+        temperatures = np.linspace(low, min(high, 1500.0), _COOLPROP_POINTS)
+        columns = [library.PropsSI(key, "T", temperatures, "P", pressure, name) for key in "DCLV"]
+    except ValueError as error:
+        raise InputError(f'coolprop: CoolProp cannot give "{name}": {error}') from None
+    rows = np.column_stack([temperatures - KELVIN, *columns])
+    rows = rows[np.isfinite(rows).all(axis=1) & (rows[:, 1:] > 0).all(axis=1)]
+    if len(rows) < 2:
+        raise InputError(f'coolprop: CoolProp has no full set of properties for "{name}"')
+    return from_rows(name, rows.tolist(), f"CoolProp at {pressure / 1e5:g} bar")

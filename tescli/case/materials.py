@@ -1,0 +1,214 @@
+"""The [materials] tables, and names that refer to materials."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from pydantic import (
+    BeforeValidator,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    PlainValidator,
+    ValidationInfo,
+)
+from pydantic_core import CoreSchema, core_schema
+
+from tescli.case import quantities
+from tescli.case.curves import CurveFile
+from tescli.case.quantities import Density, Fraction, LatentHeat, Quantity, Temperature
+from tescli.case.schema import AnyCase, Problem, Table, context_of, matching_name
+from tescli.case.signal_forms import parse_pairs
+from tescli.case.units import describe
+from tescli.errors import InputError
+from tescli.limits import NESTING
+from tescli.physics.catalogue import MATERIAL_NAMES, built_in
+from tescli.physics.materials import (
+    Material,
+    Peak,
+    Transition,
+    mixture,
+    solid,
+    split_enthalpy,
+    transition,
+)
+
+
+def _material_name(value: object, info: ValidationInfo) -> str:
+    return matching_name(value, (*context_of(info).material_names, *MATERIAL_NAMES), "material")
+
+
+def _rising_pair(value: object) -> tuple[float, float]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"found {describe(value)}; expected two temperatures, as [23, 25]")
+    low, high = map(quantities.TEMPERATURE.parse, value)
+    if high < low:
+        raise InputError("runs from high to low; give the lower temperature first")
+    return low, high
+
+
+def _curve_table(value: object) -> object:
+    return {"file": value} if isinstance(value, str) else value
+
+
+@dataclass(frozen=True)
+class AgainstTemperature:
+    """Marks a key as a constant or as [temperature, value] points."""
+
+    quantity: Quantity
+
+    def parse(self, given: object) -> object:
+        if isinstance(given, list | tuple):
+            return tuple(parse_pairs(given, quantities.TEMPERATURE, self.quantity))
+        return self.quantity.parse(given)
+
+    def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.parse)
+
+    def __get_pydantic_json_schema__(self, _: Any, __: GetJsonSchemaHandler) -> dict[str, Any]:
+        return {"type": ["number", "string", "array"]}
+
+
+MaterialName = Annotated[str, PlainValidator(_material_name, json_schema_input_type=str)]
+_Range = Annotated[Any, PlainValidator(_rising_pair, json_schema_input_type=list[float | str])]
+_Curve = Annotated[CurveFile, BeforeValidator(_curve_table, json_schema_input_type=CurveFile | str)]
+
+
+class Admixture(Table):
+    """A share of another material, usually a PCM, mixed in."""
+
+    material: MaterialName
+    mass_fraction: Fraction | None = None
+    volume_fraction: Fraction | None = None
+
+    def problems(self) -> Iterator[Problem]:
+        return self.one_of("mass_fraction", "volume_fraction")
+
+    def mixed(self, base: Material, added: Material) -> Material:
+        if self.mass_fraction is not None:
+            return mixture(base, added, self.mass_fraction, "mass")
+        return mixture(base, added, self.volume_fraction or 0.0, "volume")
+
+
+class MaterialTable(Table):
+    """A material from its properties, or from `base` and `pcm` with some of them replaced."""
+
+    base: MaterialName | None = None
+    pcm: Admixture | None = None
+    density: Density | None = None
+    specific_heat: Annotated[Any, AgainstTemperature(quantities.SPECIFIC_HEAT)] | None = None
+    conductivity: Annotated[Any, AgainstTemperature(quantities.CONDUCTIVITY)] | None = None
+    latent_heat: LatentHeat | None = None
+    melting_range: _Range | None = None
+    freezing_range: _Range | None = None
+    peak: Annotated[Peak, AnyCase] | None = None
+    peak_temperature: Temperature | None = None
+    freezing_peak_temperature: Temperature | None = None
+    enthalpy_curve: _Curve | None = None
+    freezing_curve: _Curve | None = None
+
+    def problems(self) -> Iterator[Problem]:
+        curve = self.enthalpy_curve
+        gives_heat = curve is not None and curve.points.enthalpies is not None
+        if self.base is None:
+            for key in ("density", "conductivity", *([] if gives_heat else ["specific_heat"])):
+                if getattr(self, key) is None:
+                    yield (key,), "missing; give it, or name a base material"
+            if self.latent_heat and not (self.melting_range or curve):
+                yield ("melting_range",), "missing; latent_heat needs it"
+        if gives_heat and self.latent_heat is not None:
+            yield ("latent_heat",), "enthalpy_curve already gives the heat; remove one of them"
+        if curve and not gives_heat and self.latent_heat is None:
+            yield ("latent_heat",), "missing; a liquid fraction curve needs it"
+        if self.freezing_curve and not (curve or self.melting_range):
+            yield ("freezing_curve",), "needs enthalpy_curve or melting_range for the way up"
+        yield from self.needs("pcm", "base")
+        yield from self.needs("melting_range", "latent_heat")
+        yield from self.one_of("melting_range", "enthalpy_curve", required=False)
+        yield from self.one_of("freezing_range", "freezing_curve", required=False)
+        yield from self._range_problems()
+
+    def _range_problems(self) -> Iterator[Problem]:
+        yield from self.needs("freezing_range", "melting_range")
+        yield from self.needs("peak", "melting_range")
+        for key, range_key in (
+            ("peak_temperature", "melting_range"),
+            ("freezing_peak_temperature", "freezing_range"),
+        ):
+            top, limits = getattr(self, key), getattr(self, range_key)
+            yield from self.needs(key, range_key)
+            if top is not None and self.peak in (None, "uniform"):
+                yield (key,), 'needs peak = "triangular" or "gaussian"'
+            if top is not None and limits and not limits[0] <= top <= limits[1]:
+                yield (key,), f"lies outside {range_key}; move it inside"
+        melts, freezes = self.melting_range, self.freezing_range
+        if melts and freezes and (freezes[0] > melts[0] or freezes[1] > melts[1]):
+            yield ("freezing_range",), "lies above melting_range; it must be the same or lower"
+
+    def applied_to(self, material: Material | None, name: str) -> Material:
+        material = replace(material or solid(name, 1.0, 1.0, 1.0), name=name, source="the case")
+        if self.density is not None:
+            material = replace(material, density=self.density)
+        if self.conductivity is not None:
+            material = material.with_conductivity(self.conductivity)
+        if self.specific_heat is not None:
+            material = material.with_specific_heat(self.specific_heat)
+        latent_heat, melts, freezes = self.latent_heat, None, None
+        if self.enthalpy_curve:
+            points = self.enthalpy_curve.points
+            melts, freezes = points.transition, self.enthalpy_curve.freezing
+            if points.enthalpies is not None:
+                heats, latent_heat, _ = split_enthalpy(points.temperatures, points.enthalpies)
+                material = material.with_specific_heat(self._beyond_curve(heats))
+        if self.melting_range:
+            melts = self._transition(self.melting_range, self.peak_temperature)
+        if self.freezing_range:
+            freezes = self._transition(self.freezing_range, self.freezing_peak_temperature)
+        if self.freezing_curve:
+            freezes = self.freezing_curve.freezing or self.freezing_curve.points.transition
+        if latent_heat is None:
+            return material
+        if melts is not None:
+            return material.with_latent_heat(latent_heat, melts, freezes)
+        if material.latent_heat == 0 and latent_heat > 0:
+            raise InputError("latent_heat needs melting_range, as the base material does not melt")
+        scale = latent_heat / (material.latent_heat or 1.0)
+        return replace(
+            material, melting=scale * material.melting, freezing=scale * material.freezing
+        )
+
+    def _transition(self, limits: tuple[float, float], top: float | None) -> Transition:
+        return transition(*limits, self.peak or "uniform", top)
+
+    def _beyond_curve(self, heats: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        """The curve's heat capacity, with any `specific_heat` taking over outside it."""
+        given = self.specific_heat
+        if given is None:
+            return heats
+        low, high = heats[0][0] - 1e-3, heats[-1][0] + 1e-3
+        outside = solid("", 1.0, given, 1.0)
+        points = () if isinstance(given, float) else given
+        return [
+            *[point for point in points if point[0] < low],
+            (low, outside.specific_heat_at(low)),
+            *heats,
+            (high, outside.specific_heat_at(high)),
+            *[point for point in points if point[0] > high],
+        ]
+
+
+def resolve_material(
+    name: str, tables: Mapping[str, MaterialTable], within: tuple[str, ...] = ()
+) -> Material:
+    """The case's material of this name, or else the built-in one."""
+    # Inside its own table, a name that is also built in means the built-in material.
+    if name not in tables or (within[-1:] == (name,) and name in MATERIAL_NAMES):
+        return built_in(name)
+    if name in within:
+        raise InputError("is made from itself: " + " needs ".join((*within, name)))
+    within = (*within, name)
+    NESTING.check(len(within), "", "mix materials in fewer steps")
+    table = tables[name]
+    material = resolve_material(table.base, tables, within) if table.base else None
+    if material and table.pcm:
+        material = table.pcm.mixed(material, resolve_material(table.pcm.material, tables, within))
+    return table.applied_to(material, name)

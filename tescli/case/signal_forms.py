@@ -1,0 +1,204 @@
+"""The ways to write a signal in a case file."""
+
+import datetime
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import numpy as np
+from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, PlainValidator, ValidationInfo
+from pydantic_core import CoreSchema, core_schema
+
+from tescli.case import quantities, units
+from tescli.case.quantities import QUANTITY_SCHEMA, Duration, Instant, Quantity
+from tescli.case.schema import Context, FilePath, Problem, Table, as_error, context_of
+from tescli.case.signals import Points, Signal, Sine, constant
+from tescli.case.units import describe, parse_quantity
+from tescli.case.weather import WeatherSignal
+from tescli.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from tescli.case.tables import Trace
+
+_TIME = Quantity(units.TIME, 0, 1e12)
+
+
+def _name_or_number(value: object) -> str | int:
+    if isinstance(value, str) or (type(value) is int and value >= 1):
+        return value
+    raise InputError(f"found {describe(value)}; expected a name, or a number counted from 1")
+
+
+def _moment(value: object) -> object:
+    if isinstance(value, datetime.date) and not isinstance(value, datetime.datetime):
+        return datetime.datetime.combine(value, datetime.time())
+    if isinstance(value, str | datetime.datetime | datetime.time):
+        return value
+    return parse_quantity(value, units.TIME)
+
+
+ColumnKey = Annotated[Any, PlainValidator(_name_or_number, json_schema_input_type=str | int)]
+_Moment = Annotated[Any, PlainValidator(_moment)]
+
+
+class TableFile(Table):
+    file: FilePath
+    sheet: ColumnKey | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class TraceFile(TableFile):
+    """One column of a table file, against time."""
+
+    column: ColumnKey | None = None
+    unit: str | None = None
+    time_column: ColumnKey | None = None
+    time_unit: str | None = None
+    time_format: str | None = None
+    start: _Moment | None = None
+    max_gap: Duration | None = None
+
+    def read(self, quantity: Quantity, context: Context) -> "Trace":
+        options = {key: getattr(self, key) for key in TraceFile.model_fields if key != "file"}
+
+        def load() -> "Trace":
+            from tescli.case.tables import read_trace
+
+            allowed = (quantity.low, quantity.high)
+            return read_trace(Path(self.file), quantity.dimension, allowed=allowed, **options)
+
+        return context.loaded((self.file, quantity, *options.values()), load)
+
+
+class _Wave(Table):
+    mean: Any
+    amplitude: Any
+    period: Duration
+    peak_time: Instant | None = None
+
+
+class _Repeating(Table):
+    points: Any
+    period: Duration
+
+
+_FORMS: dict[str, type[Table]] = {
+    "weather": WeatherSignal,
+    "file": TraceFile,
+    "points": _Repeating,
+    "mean": _Wave,
+}
+
+
+def _within(key: str, quantity: Quantity, value: object) -> float:
+    try:
+        return quantity.parse(value)
+    except InputError as error:
+        raise as_error([((key,), str(error))]) from None
+
+
+def parse_pairs(given: object, first: Quantity, second: Quantity) -> list[tuple[float, float]]:
+    """A list of [x, y] pairs in which x never falls."""
+    axis = first.dimension.name
+    shape = f"expected a pair [{axis}, {second.dimension.name}]"
+    if not isinstance(given, list | tuple) or not given:
+        raise InputError(f"found {describe(given)}; {shape} for each point")
+    pairs: list[tuple[float, float]] = []
+    problems: list[Problem] = []
+    for index, pair in enumerate(given):
+        try:
+            if not isinstance(pair, list | tuple) or len(pair) != 2:
+                raise InputError(f"found {describe(pair)}; {shape}")
+            pairs.append((first.parse(pair[0]), second.parse(pair[1])))
+            if len(pairs) > 1 and pairs[-1][0] < pairs[-2][0]:
+                raise InputError(f"{axis} runs backwards; list the points in rising order")
+        except InputError as error:
+            problems.append(((index,), str(error)))
+    if problems:
+        raise as_error(problems)
+    return pairs
+
+
+@dataclass(frozen=True)
+class SignalOf:
+    """Marks a key as a signal of this quantity."""
+
+    quantity: Quantity
+
+    def parse(self, given: object, info: ValidationInfo) -> Signal:
+        if isinstance(given, list | tuple):
+            return self._points(given)
+        if not isinstance(given, dict):
+            return constant(self.quantity.parse(given))
+        context = context_of(info)
+        form = _form_of(given).model_validate(given, context=context)
+        spec = form.model_dump(exclude_none=True)
+        if isinstance(form, WeatherSignal):
+            return replace(form.signal(self.quantity.dimension, context), spec=spec)
+        if isinstance(form, TraceFile):
+            return self._trace(form, spec, context)
+        if isinstance(form, _Repeating):
+            points = self._points(form.points)
+            if points.times[-1] > form.period:
+                raise as_error([(("period",), "is shorter than the points; it must cover them")])
+            return replace(points, period=form.period, spec={**spec, "points": points.spec})
+        assert isinstance(form, _Wave)
+        return self._sine(form, spec)
+
+    def _points(self, given: object) -> Points:
+        pairs = parse_pairs(given, _TIME, self.quantity)
+        times, values = np.array(pairs).T.copy()
+        return Points(times, values, spec=[list(pair) for pair in pairs])
+
+    def _trace(self, form: TraceFile, spec: dict[str, Any], context: Context) -> Points:
+        trace = form.read(self.quantity, context)
+        if trace.times[0] > 1e-9:
+            late = f"lies {trace.times[0]:g} s before the file's first row; choose a later one"
+            raise as_error([(("start",), late)])
+        return Points(
+            trace.times,
+            trace.values,
+            spec=spec,
+            understood=trace.understood,
+            warnings=trace.warnings,
+        )
+
+    def _sine(self, form: _Wave, spec: dict[str, Any]) -> Sine:
+        dimension = self.quantity.dimension
+        swing = units.TEMPERATURE_DIFFERENCE if dimension is units.TEMPERATURE else dimension
+        mean = _within("mean", self.quantity, form.mean)
+        room = min(mean - self.quantity.low, self.quantity.high - mean)
+        amplitude = _within("amplitude", Quantity(swing, 0, room), form.amplitude)
+        peak_time = form.period / 4 if form.peak_time is None else form.peak_time
+        spec = {**spec, "mean": mean, "amplitude": amplitude, "peak_time": peak_time}
+        return Sine(mean, amplitude, peak_time, period=form.period, spec=spec)
+
+    def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
+        written = core_schema.plain_serializer_function_ser_schema(lambda signal: signal.spec)
+        return core_schema.with_info_plain_validator_function(self.parse, serialization=written)
+
+    def __get_pydantic_json_schema__(self, _: Any, __: GetJsonSchemaHandler) -> dict[str, Any]:
+        return {"description": f"a signal of {self.quantity.dimension.name}", "signal": True}
+
+
+def _form_of(given: dict[str, Any]) -> type[Table]:
+    """The form that the table's keys point to, even with its leading key misspelt."""
+    for key, form in _FORMS.items():
+        if key in given:
+            return form
+    form = max(_FORMS.values(), key=lambda form: len(given.keys() & form.model_fields))
+    if not given.keys() & form.model_fields:
+        raise InputError(f"is no kind of signal; {suggest(next(iter(given), ''), _FORMS)}")
+    return form
+
+
+def signal_json_schema() -> dict[str, Any]:
+    pair = {"type": "array", "items": QUANTITY_SCHEMA, "minItems": 2, "maxItems": 2}
+    tables = [form.model_json_schema() for form in _FORMS.values()]
+    return {"anyOf": [QUANTITY_SCHEMA, {"type": "array", "items": pair}, *tables]}
+
+
+TemperatureSignal = Annotated[Signal, SignalOf(quantities.TEMPERATURE)]
+FlowSignal = Annotated[Signal, SignalOf(quantities.MASS_FLOW)]
+FilmSignal = Annotated[Signal, SignalOf(quantities.FILM)]
+FluxSignal = Annotated[Signal, SignalOf(quantities.HEAT_FLUX)]

@@ -1,0 +1,156 @@
+"""The tables that set up studies: [sweep], [cost] and [fit]."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainSerializer, PlainValidator
+
+from tescli.case import units
+from tescli.case.overrides import parse_value, split_assignment, split_values
+from tescli.case.quantities import Duration, Fraction, Pressure, Quantity, Temperature
+from tescli.case.schema import AnyCase, Count, Label, Problem, Switch, Table
+from tescli.case.units import describe
+from tescli.errors import InputError
+from tescli.limits import CANDIDATES
+
+
+def _whole_numbers(value: object) -> tuple[int, ...]:
+    """From 4, "1..8", "1,2,4", "10..100:10", a list or a range."""
+    parts = value if isinstance(value, list | tuple | range) else str(value).split(",")
+    numbers: set[int] = set()
+    for part in parts:
+        match = re.fullmatch(
+            r"\s*(\d{1,9})\s*(?:\.\.\s*(\d{1,9})\s*(?::([1-9]\d{0,8}))?)?", str(part)
+        )
+        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+        if not match or not 1 <= first <= last:
+            raise InputError(f'found {describe(value)}; expected whole numbers from 1, as "1..8"')
+        span = range(first, last + 1, int(match[3] or 1))
+        CANDIDATES.check(len(numbers) + len(span), "", "narrow the range")
+        numbers.update(span)
+    if not numbers:
+        raise InputError('is empty; expected whole numbers from 1, as "1..8"')
+    return tuple(sorted(numbers))
+
+
+def _written_numbers(numbers: tuple[int, ...]) -> object:
+    unbroken = numbers[-1] - numbers[0] + 1 == len(numbers)
+    return f"{numbers[0]}..{numbers[-1]}" if unbroken else list(numbers)
+
+
+def by_key_path(value: object, prefix: str = "") -> dict[str, object]:
+    """From a table (dotted keys nest in TOML) or from "key.path=text" entries."""
+    if isinstance(value, str):
+        value = [value]
+    if isinstance(value, list | tuple) and all(isinstance(entry, str) for entry in value):
+        return dict(map(split_assignment, value))
+    if not isinstance(value, dict):
+        raise InputError(f"found {describe(value)}; expected a table of key paths")
+    flat: dict[str, object] = {}
+    for key, entry in value.items():
+        nested = isinstance(entry, dict)
+        flat |= by_key_path(entry, f"{prefix}{key}.") if nested else {prefix + key: entry}
+    return flat
+
+
+def _choices(value: object) -> dict[str, list[object]]:
+    choices = {}
+    for key, entry in by_key_path(value).items():
+        values = split_values(entry) if isinstance(entry, str) else entry
+        if not isinstance(values, list | tuple) or not values:
+            raise InputError(f"{key}: found {describe(entry)}; expected a list of values")
+        choices[key] = list(values)
+    return choices
+
+
+def _ranges(value: object) -> dict[str, list[object]]:
+    ranges = {}
+    for key, entry in by_key_path(value).items():
+        ends = [parse_value(end) for end in entry.split("..")] if isinstance(entry, str) else entry
+        if not isinstance(ends, list | tuple) or len(ends) != 2:
+            raise InputError(f'{key}: found {describe(entry)}; expected a range, as "1.5..3"')
+        low, high = ends
+        unit = re.fullmatch(r"[-+.0-9eE]+\s*(\D.*)", high) if isinstance(high, str) else None
+        shares_unit = unit and isinstance(entry, str) and isinstance(low, int | float)
+        ranges[key] = [f"{low} {unit[1]}" if unit and shares_unit else low, high]  # "10..20 mm"
+    return ranges
+
+
+_Numbers = Annotated[
+    tuple[int, ...],
+    PlainValidator(_whole_numbers, json_schema_input_type=int | str | list[int]),
+    PlainSerializer(_written_numbers),
+]
+_ByKey = dict[str, Any] | list[str] | str
+_Choices = Annotated[dict[str, list[Any]], PlainValidator(_choices, json_schema_input_type=_ByKey)]
+_Ranges = Annotated[dict[str, list[Any]], PlainValidator(_ranges, json_schema_input_type=_ByKey)]
+_Price = Annotated[float, Quantity(units.FRACTION, 0, 1e12)]
+
+Objective = Literal["modules", "energy", "cost", "levelised-cost"]
+
+
+class Duty(Table):
+    """What a plant must deliver."""
+
+    power: Annotated[float, Quantity(units.POWER, 1e-3, 1e11)]
+    duration: Duration
+    above: Temperature
+
+
+class Sweep(Table):
+    parallel: _Numbers | None = None
+    series: _Numbers | None = None
+    max_pressure_drop: Pressure = 5e5
+    tolerance: Fraction = 0.005
+    as_published: Switch = False
+    vary: _Choices = Field(default_factory=dict)
+    constraints: tuple[Label, ...] = ()
+    objective: Annotated[Objective, AnyCase] | None = None
+    minimise: Label | None = None
+    maximise: Label | None = None
+    deliver: Duty | None = None
+    uncertain: _Ranges = Field(default_factory=dict)
+    samples: Count = 128
+    seed: Annotated[int, Field(strict=True, ge=0, le=2**32)] = 0
+    figure: Label | None = None
+    jobs: Annotated[int, Field(strict=True, ge=1, le=1024)] | None = None
+    scheduler: Label | None = None
+
+    def problems(self) -> Iterator[Problem]:
+        yield from self.one_of("objective", "minimise", "maximise", required=False)
+        if self.uncertain and (self.vary or self.deliver):
+            yield ("uncertain",), "studies one design; run it without vary and deliver"
+
+
+class Cost(Table):
+    """Prices in the user's currency."""
+
+    currency: Label | None = None
+    concrete: _Price = 0.0  # per m³
+    tube: _Price = 0.0  # per m
+    insulation: _Price = 0.0  # per m³
+    pcm: _Price = 0.0  # per kg
+    module: _Price = 0.0  # each, on top of its materials
+    fixed: _Price = 0.0
+    electricity: _Price = 0.0  # per kWh
+    life: Annotated[float, Quantity(units.TIME, 86400, 1e11)] = 25 * 365 * 86400.0
+    discount_rate: Fraction = 0.05
+    cycles_per_year: Annotated[float, Quantity(units.FRACTION, 1e-3, 1e6)] = 365.0
+    pump_efficiency: Annotated[float, Quantity(units.FRACTION, 0.01, 1)] = 0.7
+
+
+HeatCapacityMethod = Literal["theoretical", "simple", "numerical-simple", "inverse"]
+
+
+class HeatCapacityTest(Table):
+    """How to identify c(T) from a heat-flux test."""
+
+    method: Annotated[HeatCapacityMethod, AnyCase] = "inverse"
+    segment: Annotated[float, Quantity(units.TEMPERATURE_DIFFERENCE, 0.01, 100)] = 0.5
+    upper_bound: Annotated[float, Quantity(units.SPECIFIC_HEAT, 100, 1e7)] = 20e3
+
+
+class Fit(Table):
+    parameters: _Ranges = Field(default_factory=dict)
+    heat_capacity: HeatCapacityTest | None = None

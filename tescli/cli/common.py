@@ -1,0 +1,167 @@
+"""What the commands share: options, progress, and saving and showing a summary."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from tescli.case.base import Case
+    from tescli.output.folder import ResultsFolder
+    from tescli.output.views import Panel
+    from tescli.studies.outcome import Study
+
+CHECK_FAILED = 1
+_PATIENCE, _REDRAW = 0.7, 0.1  # s
+
+
+class Format(StrEnum):
+    csv = "csv"
+    parquet = "parquet"
+
+
+CaseFile = Annotated[
+    Path, typer.Argument(metavar="CASE", help="A TOML case file.", show_default=False)
+]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Results folder. Default: under results/.")
+]
+TableFormat = Annotated[
+    Format, typer.Option("--format", case_sensitive=False, help="Of the result tables.")
+]
+Plot = Annotated[bool, typer.Option("--plot", help="Save plots in the results folder.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help='Change a key, as "phase[1].mass_flow=600 kg/h". Repeatable.',
+    ),
+]
+
+
+def say(message: str, style: str = "") -> None:
+    """A line on standard error."""
+    from tescli.output.terminal import console, plain
+
+    console(stderr=True).print(plain(message, style), soft_wrap=True)
+
+
+def read_case(path: Path, settings: list[str] | None) -> "Case":
+    from tescli.case.load import load_case, parse_settings
+
+    return load_case(path, parse_settings(settings or ()))
+
+
+def default_out(case: "Case", ending: str = "") -> Path:
+    return Path("results", case.name + ending)
+
+
+@contextmanager
+def working(what: str) -> Iterator[Callable[[float], None]]:
+    """Says when kernels compile, and yields a callback that shows a bar once work takes long."""
+    from tescli.kernels.compiler import on_compile
+
+    on_compile(lambda: say("Compiling the solver. This takes some seconds, and happens only once."))
+    bar: Any = None
+    due = time.monotonic() + _PATIENCE
+
+    def report(share: float) -> None:
+        nonlocal bar, due
+        if time.monotonic() < due or not sys.stderr.isatty():
+            return
+        if bar is None:
+            from rich.progress import Progress
+
+            from tescli.output.terminal import console
+
+            # No drawing thread, as studies fork.
+            bar = Progress(console=console(stderr=True), transient=True, auto_refresh=False)
+            bar.add_task(what, total=1.0)
+            bar.start()
+        bar.update(bar.task_ids[0], completed=share, refresh=True)
+        due = time.monotonic() + _REDRAW
+
+    try:
+        yield report
+    finally:
+        if bar:
+            bar.stop()
+
+
+def results_folder(out: Path, *names: str) -> "ResultsFolder":
+    from tescli.output.files import CASE_FILE, SUMMARY_FILE
+    from tescli.output.folder import ResultsFolder
+
+    return ResultsFolder(out, (SUMMARY_FILE, CASE_FILE, *names))
+
+
+def save_summary(
+    folder: "ResultsFolder", summary: dict[str, Any], case: "Case | None", plot: bool
+) -> list[str]:
+    """Returns the names of the plots drawn."""
+    from tescli.output.files import write_summary
+
+    write_summary(folder, summary, case)
+    if not plot:
+        return []
+    from tescli.output.plots.draw import draw_plots
+
+    plots = {f"{name}.png": png for name, png in draw_plots(folder.staging, summary)}
+    for name, png in plots.items():
+        folder.path(name).write_bytes(png)
+    return list(plots)
+
+
+def save_study(
+    folder: "ResultsFolder",
+    study: "Study",
+    case: "Case | None",
+    form: Format,
+    plot: bool,
+    texts: Mapping[str, str] | None = None,
+) -> list[str]:
+    from tescli.output.files import TableWriter
+
+    with folder:
+        with TableWriter(folder, form.value) as writer:
+            for name, columns in study.tables.items():
+                writer.write(name, columns)
+        for name, text in (texts or {}).items():
+            folder.path(name).write_text(text, "utf-8")
+        plots = save_summary(folder, study.summary, case, plot)
+    if study.checkpoint:
+        study.checkpoint.discard()
+    return [*(texts or ()), *plots]
+
+
+def present(
+    summary: dict[str, Any],
+    as_json: bool,
+    out: Path | None,
+    notable: Iterable[str] = (),
+    panels: "Iterable[Panel] | None" = None,
+) -> None:
+    from tescli.output.files import summary_json
+    from tescli.output.terminal import show
+    from tescli.output.views import VIEWS, Panel
+
+    if as_json:
+        sys.stdout.write(summary_json(summary))
+    else:
+        files = ", ".join(notable)
+        saved = (
+            [Panel(notes=[f"Results are in {out}" + f" (with {files})" * bool(files)])]
+            if out
+            else []
+        )
+        show([*(panels or VIEWS[summary["command"]](summary)), *saved])
+    sys.stdout.flush()
+    for warning in summary["warnings"]:
+        say(f"warning: {warning}", "yellow")

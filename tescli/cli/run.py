@@ -1,0 +1,53 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tescli.cli import common
+
+
+def run(
+    case_file: common.CaseFile,
+    out: common.Out = None,
+    form: common.TableFormat = common.Format.csv,
+    plot: common.Plot = False,
+    settings: common.Settings = None,
+    resume: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Start from the end of the run in this folder."),
+    ] = None,
+    check_convergence: Annotated[
+        bool,
+        typer.Option("--check-convergence", help="Run again at twice the resolution and compare."),
+    ] = False,
+    as_json: common.Json = False,
+) -> None:
+    """Simulate a case, print a summary and write the results."""
+    case = common.read_case(case_file, settings)
+
+    from tescli.errors import InputError
+    from tescli.output.files import TableWriter
+    from tescli.systems.driver import model_of, simulate
+    from tescli.systems.state import STATE_FILE, read_state
+
+    if resume and check_convergence:
+        raise InputError("--check-convergence cannot refine a saved state; use it without --resume")
+    state, model = read_state(resume) if resume else None, model_of(case)
+    if out is None:
+        out = common.default_out(case)
+        if resume and out.resolve() == resume.resolve():  # keep the run that this one continues
+            out = common.default_out(case, "-resumed")
+    folder = common.results_folder(out, STATE_FILE, f"timeseries.{form.value}")
+    with common.working("Simulating") as progress, folder:
+        with TableWriter(folder, form.value) as writer:
+            result = simulate(case, model=model, sink=writer, resume=state, progress=progress)
+        if check_convergence:
+            from tescli.studies import convergence
+
+            result.summary["convergence"] = convergence.check_convergence(
+                case, result.summary, progress
+            )
+        with folder.path(STATE_FILE).open("wb") as file:
+            result.state.write(file)
+        plots = common.save_summary(folder, result.summary, case, plot)
+    common.present(result.summary, as_json, out, plots)

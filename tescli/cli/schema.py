@@ -1,0 +1,8 @@
+import json
+
+
+def schema() -> None:
+    """Print the JSON Schema of case files, for editors."""
+    from tescli.case.json_schema import case_schema
+
+    print(json.dumps(case_schema(), indent=1))

@@ -1,0 +1,56 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tescli.cli import common
+from tescli.errors import InputError
+
+
+def validate(
+    case_files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[CASE]...", help="Cases with [[measurement]] tables.", show_default=False
+        ),
+    ] = None,
+    suite: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="One part of the shipped evidence, such as enea."),
+    ] = None,
+    every_check: Annotated[
+        bool, typer.Option("--all", help="List the checks that pass, too.")
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the results, for `tes report`.")
+    ] = None,
+    form: common.TableFormat = common.Format.csv,
+    plot: common.Plot = False,
+    settings: common.Settings = None,
+    as_json: common.Json = False,
+) -> None:
+    """Replay the shipped evidence, or compare cases with their own measurements."""
+    if settings and not case_files:
+        raise InputError("--set changes a case; name one, as the shipped evidence is fixed")
+    cases = [common.read_case(path, settings) for path in case_files or ()]
+
+    from tescli.output.views import validate_view
+    from tescli.studies.validation.suites import run_validation
+
+    if plot and not out:
+        out = (
+            common.default_out(cases[0], "-validation") if cases else Path("results", "validation")
+        )
+    folder = common.results_folder(out) if out else None
+    with common.working("Validating") as progress:
+        study = run_validation(cases, suite or [], progress)
+    files = (
+        common.save_study(folder, study, cases[0] if len(cases) == 1 else None, form, plot)
+        if folder
+        else []
+    )
+    common.present(
+        study.summary, as_json, out, files, validate_view(study.summary, every_check or bool(cases))
+    )
+    if not study.summary["passed"]:
+        raise typer.Exit(common.CHECK_FAILED)

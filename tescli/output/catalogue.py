@@ -1,0 +1,57 @@
+"""The built-in materials and fluids, as data and as tables."""
+
+from collections.abc import Iterator
+
+from tescli.output.views import Panel, Record
+from tescli.physics.catalogue import MATERIAL_NAMES, built_in
+from tescli.physics.fluids import FLUID_NAMES, built_in_fluid
+
+_ROOM = 20.0
+
+
+def catalogue() -> Record:
+    listed: Record = {"solids": [], "pcms": [], "fluids": []}
+    for material in map(built_in, MATERIAL_NAMES):
+        entry = {
+            "name": material.name,
+            "density_kg_m3": material.density,
+            "specific_heat_j_kgk": round(material.specific_heat_at(_ROOM), 6),
+            "conductivity_w_mk": material.conductivity_at(_ROOM),
+            "source": material.source,
+        }
+        if material.latent_heat:
+            entry |= {
+                "latent_heat_j_kg": material.latent_heat,
+                "melting_range_c": material.melting_range,
+            }
+        listed["pcms" if material.latent_heat else "solids"].append(entry)
+    for fluid in map(built_in_fluid, FLUID_NAMES):
+        listed["fluids"].append(
+            {"name": fluid.name, "range_c": fluid.valid_range, "source": fluid.source}
+        )
+    return listed
+
+
+def catalogue_view(listed: Record) -> Iterator[Panel]:
+    sources = list(dict.fromkeys(entry["source"] for group in listed.values() for entry in group))
+
+    def row(entry: Record) -> list[str]:
+        keys = ("density_kg_m3", "specific_heat_j_kgk", "conductivity_w_mk")
+        cells = [f"{entry[key]:.4g}" for key in keys if key in entry]
+        if "latent_heat_j_kg" in entry:
+            cells.append(f"{entry['latent_heat_j_kg'] / 1e3:.4g}")
+        cells += [
+            "{:.4g} to {:.4g}".format(*entry[key]) for key in entry if key.endswith("range_c")
+        ]
+        return [entry["name"], *cells, str(sources.index(entry["source"]) + 1)]
+
+    properties = ["ρ kg/m³", "c J/(kg K)", "k W/(m K)"]
+    for title, group, header in (
+        ("Solids (constant properties)", "solids", properties),
+        ("Phase change materials", "pcms", [*properties, "latent kJ/kg", "melts °C"]),
+        ("Fluids", "fluids", ["range °C"]),
+    ):
+        yield Panel(title, ["", *header, "source"], [row(entry) for entry in listed[group]])
+    yield Panel(
+        "Sources", notes=[f"{number}. {source}" for number, source in enumerate(sources, 1)]
+    )

@@ -1,0 +1,39 @@
+"""Every plot of a results folder, as PNG."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+
+from tescli.output.plots import runs, studies
+
+_PLOTS = {
+    "run": runs.run_plots,
+    "sweep": studies.sweep_plots,
+    "uncertainty": studies.uncertainty_plots,
+    "fit": studies.residual_plots,
+    "validate": studies.validate_plots,
+    "compare": studies.compare_plots,
+}
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a "$" in a user's title is a dollar sign
+    "text.usetex": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.alpha": 0.3,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+}
+
+
+def draw_plots(folder: Path, summary: dict[str, Any]) -> Iterator[tuple[str, bytes]]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # such as a glyph missing from the font
+        for name, figure in _PLOTS[summary["command"]](folder, summary):
+            image = io.BytesIO()
+            figure.savefig(image, format="png", dpi=120)
+            yield name, image.getvalue()

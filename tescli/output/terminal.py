@@ -1,0 +1,54 @@
+"""Panels in the terminal. Users' text is never read as markup or as control codes."""
+
+from collections.abc import Iterable
+
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from tescli.output.views import Panel
+
+_STYLES = {"good": "bold green", "bad": "bold red", "doubtful": "yellow"}
+_PIPED_WIDTH = 120
+
+
+def plain(text: str, style: str = "") -> Text:
+    return Text("".join(c if c.isprintable() else repr(c)[1:-1] for c in text), style=style)
+
+
+def console(stderr: bool = False) -> Console:
+    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not made.is_terminal:
+        made.width = max(made.width, _PIPED_WIDTH)
+    return made
+
+
+def show(panels: Iterable[Panel]) -> None:
+    out = console()
+    for count, panel in enumerate(panels):
+        if count:
+            out.line()
+        if panel.title:
+            out.print(plain(panel.title, "bold"), soft_wrap=True)
+        if panel.rows:
+            columns = [
+                Column(
+                    plain(name),
+                    justify="left" if i < panel.text_columns else "right",
+                    overflow="fold",
+                )
+                for i, name in enumerate(panel.header or [""] * len(panel.rows[0]))
+            ]
+            table = Table(
+                *columns,
+                box=box.SIMPLE_HEAD,
+                show_header=bool(panel.header),
+                show_edge=False,
+                padding=(0, 1, 0, 0),
+            )
+            for index, row in enumerate(panel.rows):
+                table.add_row(*map(plain, row), style=_STYLES.get(panel.marks.get(index, "")))
+            out.print(table)
+        for note in panel.notes:
+            out.print(plain(note))

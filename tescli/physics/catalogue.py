@@ -1,0 +1,103 @@
+"""Built-in solids and phase change materials, each with its source."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+from tescli.physics.materials import Material, Transition, mixture, solid, transition
+
+_STORAGE = "Martelletto (PhD, Padova), ch. 3 to 5"
+_SPECIMEN = "Martelletto (PhD, Padova), ch. 6"
+_WALL = "Martelletto (PhD, Padova), ch. 7"
+_MORTAR = "Mankel et al. (2020)"
+_DECK = "Pomianowski (PhD, Aalborg, 2013)"
+_AIR_STORE = "Dominici (MSc, Torino, 2018)"
+
+_Maker = Callable[[], Material]
+
+
+def _solid(density: float, specific_heat: float, conductivity: float, source: str) -> _Maker:
+    return partial(solid, "", density, specific_heat, conductivity, source)
+
+
+def _pcm(
+    sensible: _Maker, latent_heat: float, melts: Transition, freezes: Transition | None = None
+) -> _Maker:
+    return lambda: sensible().with_latent_heat(latent_heat, melts, freezes)
+
+
+_RT25HC_LATENT = 200e3
+_RT25HC = (transition(22, 26, "triangular", 24.5), transition(21, 25, "triangular", 22.95))
+_MORTAR_SPECIFIC_HEAT = 900.0
+_PCM_CONCRETE = transition(19, 27, "triangular", 23)
+
+
+def _mortar(density: float, conductivity: float, pcm_per_volume: float = 0) -> _Maker:
+    share = pcm_per_volume / density
+    specific_heat = (1 - share) * _MORTAR_SPECIFIC_HEAT + share * 2000
+    source = f"{_MORTAR}; c assumed" + (", PCM share derived, ranges assumed" if share else "")
+    sensible = _solid(density, specific_heat, conductivity, source)
+    return _pcm(sensible, share * _RT25HC_LATENT, *_RT25HC) if share else sensible
+
+
+def _salt_in_diatomite() -> Material:
+    mixed = mixture(built_in("diatomite"), built_in("solar-salt"), 0.8, "mass")
+    return replace(mixed, source=f"{_STORAGE}; 80 % salt by mass")
+
+
+_FITTED = f"{_DECK}; ρ measured; k, c and latent heat assumed, tuned to reported trends"
+
+_MAKERS: dict[str, _Maker] = {
+    "A": _solid(2483, 820, 2.21, _STORAGE),
+    "B": _solid(1837, 930, 1.80, _STORAGE),
+    "ceramic-wool": _solid(80, 1030, 0.06, _STORAGE),
+    "rock-wool": _solid(80, 1030, 0.035, _STORAGE),
+    "aisi-316": _solid(8000, 500, 16, f"{_STORAGE}; ρ and c from ch. 6"),
+    "solar-salt": _pcm(_solid(2290, 820, 0.7, _STORAGE), 110e3, transition(219.85, 243.85)),
+    "diatomite": _solid(2000, 900, 0.05, _STORAGE),
+    "solar-salt-diatomite": _salt_in_diatomite,
+    "specimen-concrete": _solid(2398, 607, 1.77, _SPECIMEN),
+    "specimen-steel": _solid(8000, 500, 17, _SPECIMEN),
+    "specimen-wool": _solid(150, 1030, 0.05, _SPECIMEN),
+    "wall-concrete": _solid(2350, 607, 1.60, _WALL),
+    "micro-pcm": _pcm(_solid(350, 2100, 0.2, _WALL), 100e3, transition(22, 25)),
+    "pcm-sheet": _pcm(_solid(900, 2500, 0.2, _WALL), 70e3, transition(18, 24)),
+    "rt25hc": _pcm(
+        _solid(880, 2000, 0.2, f"{_MORTAR}; ranges assumed around the published peaks"),
+        _RT25HC_LATENT,
+        *_RT25HC,
+    ),
+    "mortar-ref-sb": _mortar(1829.6, 0.846),
+    "mortar-sb-65": _mortar(1710.37, 0.768, 71),
+    "mortar-sb-80": _mortar(1671.6, 0.768, 87),
+    "mortar-ref-pb": _mortar(1853.5, 0.712),
+    "mortar-pb-65": _mortar(1767.25, 0.696, 73),
+    "mortar-pb-80": _mortar(1739.8, 0.725, 88),
+    "deck-concrete": _solid(2300, 1000, 1.8, f"{_DECK}; the values of its simulations"),
+    "deck-concrete-measured": _solid(2283, 755, 1.661, _DECK),
+    "deck-mortar": _solid(2090, 797, 1.507, _DECK),
+    "deck-pcm-mortar": _pcm(
+        _solid(1848, 797, 1.035, f"{_DECK}; c and latent heat assumed"), 2400, _PCM_CONCRETE
+    ),
+    "pcm-concrete-0": _solid(2363, 785, 1.8, f"{_DECK}; k assumed"),
+    "pcm-concrete-4": _pcm(_solid(2140, 785, 1.35, _FITTED), 1600, _PCM_CONCRETE),
+    "pcm-concrete-6": _pcm(_solid(2073, 785, 1.0, _FITTED), 2400, _PCM_CONCRETE),
+    "micronal": _pcm(
+        _solid(980, 2000, 0.14, f"{_DECK}; ρ, c and peak fitted to its mixing table"),
+        80e3,
+        transition(19, 25, "triangular", 23),
+    ),
+    # The source's peak is a Gaussian of sigma 0.5 K; four sigma hold all but 0.006 % of it.
+    "rt22hc": _pcm(
+        _solid(730, 2000, 0.2, f"{_AIR_STORE}; latent heat derived from its c(T)"),
+        170.45e3,
+        transition(19.5, 23.5, "gaussian", deviations=4),
+    ),
+}
+
+MATERIAL_NAMES = tuple(_MAKERS)
+
+
+@cache
+def built_in(name: str) -> Material:
+    return replace(_MAKERS[name](), name=name)

@@ -1,0 +1,68 @@
+"""Heat transfer and friction in a round tube. Each function takes and returns arrays."""
+
+from typing import Literal
+
+import numpy as np
+
+from tescli.arrays import Floats
+
+Correlation = Literal["dittus-boelter", "gnielinski"]
+
+LAMINAR_LIMIT = 2300.0
+TURBULENT_LIMIT = 4000.0
+LAMINAR_NUSSELT = 3.66  # developed flow, uniform wall temperature
+
+# Prandtl numbers for which each turbulent correlation was established.
+PRANDTL_RANGE: dict[Correlation, tuple[float, float]] = {
+    "dittus-boelter": (0.6, 160.0),
+    "gnielinski": (0.5, 2000.0),
+}
+
+
+def dittus_boelter(reynolds: Floats, prandtl: Floats, warming: bool) -> Floats:
+    """Nu = 0.023 Re^0.8 Pr^n, with n 0.4 for a fluid that warms and 0.3 for one that cools."""
+    return 0.023 * reynolds**0.8 * prandtl ** (0.4 if warming else 0.3)
+
+
+def gnielinski(reynolds: Floats, prandtl: Floats) -> Floats:
+    """Turbulent Nusselt number (Gnielinski, 1976) with Petukhov's smooth-tube friction factor."""
+    eighth = (0.79 * np.log(reynolds) - 1.64) ** -2 / 8
+    above = eighth * (reynolds - 1000) * prandtl
+    return np.asarray(above / (1 + 12.7 * np.sqrt(eighth) * (prandtl ** (2 / 3) - 1)))
+
+
+def hausen(reynolds: Floats, prandtl: Floats, length_ratio: float) -> Floats:
+    """Mean Nusselt number of thermally developing laminar flow over `length_ratio` bores."""
+    graetz = reynolds * prandtl / length_ratio
+    return np.asarray(LAMINAR_NUSSELT + 0.0668 * graetz / (1 + 0.04 * graetz ** (2 / 3)))
+
+
+def nusselt(
+    reynolds: Floats, prandtl: Floats, warming: bool, correlation: Correlation, length_ratio: float
+) -> Floats:
+    """Any regime: in transition, linear in Re between the laminar and turbulent end values."""
+    fast = np.maximum(reynolds, TURBULENT_LIMIT)
+    laminar: Floats | float = LAMINAR_NUSSELT
+    if correlation == "gnielinski":
+        laminar = hausen(np.minimum(reynolds, LAMINAR_LIMIT), prandtl, length_ratio)
+        turbulent = gnielinski(fast, prandtl)
+    else:
+        turbulent = dittus_boelter(fast, prandtl, warming)
+    share = np.clip((reynolds - LAMINAR_LIMIT) / (TURBULENT_LIMIT - LAMINAR_LIMIT), 0, 1)
+    return np.asarray((1 - share) * laminar + share * turbulent)
+
+
+def colebrook(reynolds: Floats, relative_roughness: float) -> Floats:
+    """Darcy friction factor of turbulent pipe flow (Colebrook-White), for Re >= 2300."""
+    rough, viscous, factor = relative_roughness / 3.7, 2.51 / reynolds, 2 / np.log(10)
+    inverse_root = -factor * np.log(rough + 7 * viscous)
+    for _ in range(3):  # Newton's method reaches round-off from this start
+        inside = rough + viscous * inverse_root
+        inverse_root -= (inverse_root + factor * np.log(inside)) / (1 + factor * viscous / inside)
+    return np.asarray(inverse_root**-2)
+
+
+def friction_times_reynolds(reynolds: Floats, relative_roughness: float) -> Floats:
+    """Darcy friction factor times Re, which unlike the factor stays finite as flow stops."""
+    turbulent = reynolds * colebrook(np.maximum(reynolds, LAMINAR_LIMIT), relative_roughness)
+    return np.where(reynolds < LAMINAR_LIMIT, 64.0, turbulent)

@@ -1,0 +1,183 @@
+"""Bounded least squares of case keys against measurements."""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from tescli.arrays import Floats
+from tescli.case.base import Case
+from tescli.case.load import variant
+from tescli.case.review import files_understood, input_warnings
+from tescli.errors import InputError
+from tescli.studies.measured import Comparison, compare, for_comparison, residual_table
+from tescli.studies.outcome import Study, heading
+from tescli.studies.parameters import Parameter, overrides_at, parameters_of
+from tescli.systems.driver import Progress
+from tescli.systems.model import Figures
+
+Labelled = list[tuple[str, Comparison]]
+
+_PROBE = 1e-3  # share of a range for finite differences: well above the solvers' own noise
+_MOST_ITERATIONS = 60
+_CONFOUNDED = 0.99
+_UNSEEN = 1e-4  # a direction this much weaker than the strongest is not in the data
+_SYSTEMATIC = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    shares: Floats  # of each range
+    jacobian: Floats
+    residuals: Floats
+    comparisons: Labelled
+    before: Labelled
+    warnings: list[str]
+
+
+def solve(
+    cases: Sequence[Case],
+    overrides: Callable[[Floats], Mapping[str, object]],
+    start: Floats,
+    progress: Progress | None = None,
+) -> Solution:
+    """Minimise over shares between 0 and 1. Each residual counts in units of its tolerance."""
+    cases, runs = [for_comparison(case) for case in cases], itertools.count(1)
+    warnings: list[str] = []
+
+    def compared(shares: Floats) -> Labelled:
+        if progress:  # the end is not known, so approach it
+            progress(1 - 0.5 ** (next(runs) / (4 * len(start) + 4)))
+        outcomes = [compare(variant(case, overrides(shares)), is_fitting=True) for case in cases]
+        warnings[:] = [warning for result, _ in outcomes for warning in result.summary["warnings"]]
+        return [(result.case.name, each) for result, found in outcomes for each in found]
+
+    def residuals(shares: Floats) -> Floats:
+        return np.concatenate([each.residuals / each.tolerance for _, each in compared(shares)])
+
+    def jacobian(shares: Floats) -> Floats:
+        probes = np.diag(np.where(shares + _PROBE <= 1, _PROBE, -_PROBE))
+        here = residuals(shares)
+        return np.column_stack([(residuals(shares + p) - here) / p.sum() for p in probes])
+
+    before = compared(start)
+    # The solver sizes its first step by the start's distance from 0, so keep that from vanishing.
+    found = least_squares(
+        lambda shifted: residuals(shifted - 1),
+        np.clip(start, 1e-3, 1 - 1e-3) + 1,
+        lambda shifted: jacobian(shifted - 1),
+        bounds=(1, 2),
+        xtol=1e-7,
+        ftol=1e-7,
+        gtol=1e-12,
+        max_nfev=_MOST_ITERATIONS,
+    )
+    after = compared(found.x - 1)
+    if not found.success:
+        warnings.append(f"the fit had not settled after {_MOST_ITERATIONS} iterations")
+    return Solution(found.x - 1, found.jac, found.fun, after, before, list(dict.fromkeys(warnings)))
+
+
+def fit_summary(cases: Sequence[Case], solution: Solution, **own: object) -> Study:
+    def pooled(comparisons: Labelled) -> float:
+        """Over every reading of the first measurement's kind."""
+        kind = comparisons[0][1].measurement.dimension
+        alike = [c.residuals for _, c in comparisons if c.measurement.dimension == kind]
+        return float(np.sqrt(np.mean(np.concatenate(alike) ** 2)))
+
+    measurements = [
+        {
+            "case": name,
+            "quantity": c.column,
+            "readings": len(c.times),
+            "rmse": c.rmse,
+            "rmse_before": b.rmse,
+        }
+        for (name, c), (_, b) in zip(solution.comparisons, solution.before, strict=True)
+    ]
+    summary = heading(
+        "fit",
+        ", ".join(case.title or case.name for case in cases),
+        kind=cases[0].kind,
+        **own,
+        rmse=pooled(solution.comparisons),
+        rmse_before=pooled(solution.before),
+        measurements=measurements,
+        inputs=[reading for case in cases for reading in files_understood(case)],
+        warnings=list(dict.fromkeys([*input_warnings(cases[0]), *solution.warnings])),
+    )
+    return Study(summary, {"residuals": residual_table(solution.comparisons)})
+
+
+def run_fit(cases: Sequence[Case], progress: Progress | None = None) -> Study:
+    """Fit the first case's [fit] parameters, shared by all of the cases."""
+    first = cases[0]
+    if not (first.fit and first.fit.parameters):
+        raise InputError(f"{first.source.path}: nothing to fit; add --parameter key.path=low..high")
+    parameters = parameters_of(first, first.fit.parameters)
+    start = np.array([_start_share(parameter) for parameter in parameters])
+    solution = solve(cases, lambda shares: overrides_at(parameters, shares), start, progress)
+    errors = _standard_errors(parameters, solution)
+    values: Figures = {
+        p.key: {
+            "value": p.at(share),
+            "standard_error": error,
+            "low": p.low,
+            "high": p.high,
+            "start": p.at(first_share),
+        }
+        for p, share, error, first_share in zip(
+            parameters, solution.shares, errors, start, strict=True
+        )
+    }
+    for parameter, share in zip(parameters, solution.shares, strict=True):
+        if not 1e-3 < share < 1 - 1e-3:
+            solution.warnings.append(
+                f"{parameter.key} ended at the edge of its range; widen the range"
+            )
+    return fit_summary(cases, solution, parameters=values)
+
+
+def _start_share(parameter: Parameter) -> float:
+    given, low, high = parameter.given, parameter.low, parameter.high
+    return (given - low) / (high - low) if given is not None and low <= given <= high else 0.5
+
+
+def _standard_errors(parameters: list[Parameter], solution: Solution) -> list[float | None]:
+    """From the linearised covariance. None where the data do not determine a parameter."""
+    jacobian, residuals, warnings = solution.jacobian, solution.residuals, solution.warnings
+    freedom = len(residuals) - len(parameters)
+    if freedom < 1:
+        warnings.append(
+            "there are no more readings than parameters, so there are no standard errors"
+        )
+        return [None] * len(parameters)
+    strengths = np.linalg.norm(jacobian, axis=0)
+    is_seen = strengths > 1e-6 * np.sqrt(len(residuals))
+    scaled = jacobian * is_seen / np.where(is_seen, strengths, 1.0)
+    _, singular, directions = np.linalg.svd(scaled, full_matrices=False)
+    covariance = directions.T / np.maximum(singular, _UNSEEN**2) ** 2 @ directions
+    spreads = np.sqrt(np.diag(covariance))
+    for index in np.flatnonzero(~is_seen):
+        warnings.append(f"the measurements do not depend on {parameters[index].key}; leave it out")
+    for a, b in itertools.combinations(np.flatnonzero(is_seen), 2):
+        correlation = covariance[a, b] / (spreads[a] * spreads[b])
+        if abs(correlation) > _CONFOUNDED:
+            warnings.append(
+                f"the data cannot tell {parameters[a].key} from {parameters[b].key} (correlation "
+                f"{correlation:+.3f}); fix one of them, or add another kind of measurement"
+            )
+    if residuals[1:] @ residuals[:-1] > _SYSTEMATIC * (residuals @ residuals) > 0:
+        warnings.append(
+            "the residuals follow a pattern rather than scatter, so the model misses something "
+            "and the standard errors are too small"
+        )
+    noise = float(np.sqrt(residuals @ residuals / freedom))
+    return [
+        float(noise * spread / strength * (p.high - p.low))
+        if seen and spread < 1 / _UNSEEN
+        else None
+        for p, spread, strength, seen in zip(parameters, spreads, strengths, is_seen, strict=True)
+    ]

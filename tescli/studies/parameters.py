@@ -1,0 +1,51 @@
+"""A case key as a number with a range, for sampling and fitting."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tescli.arrays import Floats
+from tescli.case.base import Case
+from tescli.case.load import resolved_document, variant
+from tescli.case.overrides import locate
+from tescli.errors import InputError
+
+
+@dataclass(frozen=True)
+class Parameter:
+    key: str
+    low: float
+    high: float
+    given: float | None  # the case's own value
+
+    def at(self, share: float) -> float:
+        return float(self.low + share * (self.high - self.low))
+
+
+def _value(case: Case, key: str) -> object:
+    node: Any = resolved_document(case)
+    for part in locate(node, key, {})[0]:
+        node = node[part] if isinstance(node, list) or part in (node or {}) else None
+    return node
+
+
+def parameters_of(case: Case, ranges: Mapping[str, Sequence[object]]) -> list[Parameter]:
+    """Ranges in SI. The case's own schema reads their units and checks their ends."""
+    parameters = []
+    for key, ends in ranges.items():
+        low, high = (_value(variant(case, {key: end}), key) for end in ends)
+        if not (isinstance(low, float) and isinstance(high, float)):
+            raise InputError(
+                f"{case.source.path}: {key}: is no continuous number, so it has no range"
+            )
+        if low >= high:
+            raise InputError(f"{case.source.path}: {key}: the range must run from low to high")
+        given = _value(case, key)
+        parameters.append(Parameter(key, low, high, given if isinstance(given, float) else None))
+    return parameters
+
+
+def overrides_at(parameters: Sequence[Parameter], shares: Floats) -> dict[str, object]:
+    return {p.key: p.at(share) for p, share in zip(parameters, np.clip(shares, 0, 1), strict=True)}

@@ -1,0 +1,133 @@
+"""From evaluated candidates to the feasible ones, the Pareto front and the best."""
+
+from collections import Counter
+
+import numpy as np
+
+from tescli.arrays import Flags, Floats
+from tescli.case.studies import Sweep
+from tescli.errors import InputError
+from tescli.studies.figures import Constraint, figure_named
+from tescli.systems.model import Figures
+
+_OBJECTIVES = {
+    "modules": ("fewest modules", "modules", 1),
+    "energy": ("most energy", "energy_j", -1),
+    "cost": ("lowest capital cost", "capital_cost", 1),
+    "levelised-cost": ("lowest levelised cost", "levelised_cost_per_kwh", 1),
+}
+
+
+def with_fluid_energy(rows: list[Figures]) -> list[Figures]:
+    """Layouts are judged by what they deliver, or, in a case with no discharge, by what they take."""
+    delivers = any(row["delivered_energy_j"] > 1e-6 * row["charged_energy_j"] for row in rows)
+    for row in rows:
+        row["energy_j"] = row["delivered_energy_j" if delivers else "charged_energy_j"]
+        row["fluid_energy_j"] = -row["energy_j"] if delivers else row["energy_j"]
+    return rows
+
+
+def pareto_front(losses: Floats) -> Flags:
+    """Rows that no other row beats in one column without losing in another. Lower is better."""
+    on_front = np.zeros(len(losses), dtype=bool)
+    remaining = np.lexsort(losses.T[::-1])
+    columns = np.ascontiguousarray(losses[remaining].T)
+    while len(remaining):
+        on_front[remaining[0]] = True
+        on_front[remaining[(columns == columns[:, :1]).all(axis=0)]] = True
+        survives = (columns < columns[:, :1]).any(axis=0)
+        remaining, columns = remaining[survives], columns[:, survives]
+    return on_front
+
+
+class Selection:
+    def __init__(
+        self, options: Sweep, constraints: list[Constraint], rows: list[Figures], is_storage: bool
+    ) -> None:
+        self._options, self._is_storage = options, is_storage
+        self.warnings: list[str] = []
+        known = list(dict.fromkeys(name for row in (rows[0], rows[-1]) for name in row))
+        self._known = [name for name in known if name not in options.vary]
+        named = [(c, figure_named(c.name, self._known)) for c in constraints]
+        self.shown = [name for _, name in named]
+        if options.as_published:
+            for row in rows:
+                row["pressure_drop_pa"] *= row["parallel"]
+        verdicts = [(row, self._objection(row, named)) for row in rows]
+        self.feasible = [row for row, objection in verdicts if not objection]
+        self.rejections = dict(Counter(objection for _, objection in verdicts if objection))
+        if options.as_published:
+            groups = {
+                self._group(row): row for row in sorted(self.feasible, key=lambda r: r["series"])
+            }
+            longest = set(map(id, groups.values()))
+            self.feasible = [row for row in self.feasible if id(row) in longest]
+        self.objective, self.best = self._choose()
+        if is_storage and self.feasible:
+            self._mark_front()
+            self._warn_of_edge(rows)
+        self.table = [
+            row | {"status": "best" if row is self.best else "feasible"} for row in self.feasible
+        ]
+        self.table += [
+            row | {"status": f"breaks {objection}"} for row, objection in verdicts if objection
+        ]
+
+    def _group(self, row: Figures) -> tuple[object, ...]:
+        return (row["parallel"], *(row[key] for key in self._options.vary))
+
+    def _objection(self, row: Figures, named: list[tuple[Constraint, str]]) -> str | None:
+        if row.get("duty_share", 1) < 1:
+            return "the duty"
+        if self._is_storage and row["pressure_drop_pa"] > self._options.max_pressure_drop:
+            return "the pressure limit"
+        return next((c.text for c, name in named if not c.holds(row, name)), None)
+
+    def _choose(self) -> tuple[str | None, Figures | None]:
+        options, rows = self._options, self.feasible
+        objective = options.objective or ("modules" if options.deliver else None)
+        if figure := options.minimise or options.maximise:
+            key, sign = figure_named(figure, self._known), 1 if options.minimise else -1
+            words = f"{'lowest' if options.minimise else 'highest'} {key}"
+            self.shown.append(key)
+        elif objective:
+            words, key, sign = _OBJECTIVES[objective]
+        elif self._is_storage:
+            plateau = (1 - options.tolerance) * max((row["energy_j"] for row in rows), default=0)
+            rows = [row for row in rows if row["energy_j"] >= plateau]
+            key, sign = ("parallel" if options.as_published else "modules"), 1
+            fewest = "fewest branches" if options.as_published else "fewest modules"
+            words = f"{fewest} within {100 * options.tolerance:g} % of the highest energy"
+        else:
+            return None, None
+        ranked = [row for row in rows if row.get(key) is not None]
+        if rows and not ranked:
+            why = "; it needs a discharge phase" if key == "levelised_cost_per_kwh" else ""
+            raise InputError(f"{key} is undefined for every candidate{why}")
+        best = min(
+            ranked, key=lambda r: (sign * r[key], r.get("pressure_drop_pa", 0)), default=None
+        )
+        return words, best
+
+    def _mark_front(self) -> None:
+        highest = max(row["energy_j"] for row in self.feasible) or 1.0
+        # On the plateau, a gain of under 0.01 % is no reason to list a larger plant.
+        losses = [
+            (
+                -round(row["energy_j"] / highest, 4),
+                row.get("capital_cost", row["modules"]),
+                row["pressure_drop_pa"],
+            )
+            for row in self.feasible
+        ]
+        for row, on_front in zip(
+            self.feasible, pareto_front(np.array(losses)).tolist(), strict=True
+        ):
+            row["pareto"] = on_front
+
+    def _warn_of_edge(self, rows: list[Figures]) -> None:
+        for key in ("series", "parallel"):
+            tried = {row[key] for row in rows}
+            searched = len(tried) > 1 and not (self._options.deliver and key == "series")
+            if self.best and searched and self.best[key] == max(tried):
+                self.warnings.append(f"the best layout is the last in the range; widen --{key}")

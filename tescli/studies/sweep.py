@@ -1,0 +1,205 @@
+"""A search over layouts and any other keys, for the best design under constraints."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from tescli.case.base import Case, column_stem
+from tescli.case.load import variant
+from tescli.case.review import files_understood, input_warnings
+from tescli.case.storage import StorageCase
+from tescli.case.studies import Sweep
+from tescli.errors import InputError, located
+from tescli.limits import CANDIDATES, SERIES
+from tescli.studies.candidates import (
+    BRANCH_FIGURES,
+    duty_overrides,
+    evaluate,
+    gather,
+    shares_prefix,
+)
+from tescli.studies.checkpoint import Checkpoint
+from tescli.studies.executor import Executor, Outcome, Task, available_cores
+from tescli.studies.figures import Constraint, figure_named, flat_figures
+from tescli.studies.outcome import Study, heading
+from tescli.studies.selection import Selection, with_fluid_energy
+from tescli.systems.driver import Progress, simulate
+from tescli.systems.model import Figures, as_columns
+
+_DEFAULT_LAYOUTS = {"parallel": tuple(range(1, 9)), "series": tuple(range(1, 401))}
+_STORAGE_ONLY = ("parallel", "series", "max_pressure_drop", "as_published", "objective", "deliver")
+_QUICK_MODULE_MINUTES = 2e7  # less lumped work than this is done before workers could start
+
+
+def with_options(case: Case, options: Mapping[str, object]) -> Case:
+    """The case with these keys in its [sweep] table."""
+    given = {
+        key: list(v) if isinstance(v, range) else v for key, v in options.items() if v is not None
+    }
+    table = dict(case.source.document.get("sweep", {}))
+    if given.keys() & {"objective", "minimise", "maximise"}:
+        table = {key: table[key] for key in table.keys() - {"objective", "minimise", "maximise"}}
+    return variant(case, {"sweep": table | given})
+
+
+def run_sweep(
+    case: Case,
+    *,
+    default_jobs: int | None = None,
+    out: Path | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """With `out`, finished candidates are kept beside it; see `Study.checkpoint`."""
+    options = case.sweep
+    assert options is not None
+    executor = Executor(
+        options.jobs or default_jobs or available_cores(), options.scheduler, None, progress
+    )
+    if options.uncertain:
+        from tescli.studies.uncertainty import run_uncertainty
+
+        executor = replace(executor, checkpoint=Checkpoint(out, case) if out else None)
+        study = run_uncertainty(case, options, executor)
+    else:
+        with located(f"{case.source.path}: sweep.constraints"):
+            constraints = [Constraint.parse(text) for text in options.constraints]
+        tasks = _tasks(case, options, constraints)
+        if not _is_quick(case, tasks):
+            executor = replace(executor, checkpoint=Checkpoint(out, case) if out else None)
+        elif not options.jobs:
+            executor = replace(executor, jobs=1)
+        study = _conclude(case, options, constraints, tasks, executor.map(evaluate, case, tasks))
+    study.checkpoint = executor.checkpoint
+    study.summary["resumed"] = executor.checkpoint.recalled if executor.checkpoint else 0
+    study.summary["inputs"] = files_understood(case)
+    study.summary["warnings"] = input_warnings(case) + study.summary["warnings"]
+    return study
+
+
+def _named_figures(options: Sweep, constraints: list[Constraint]) -> list[str]:
+    return [*(c.name for c in constraints), *filter(None, (options.minimise, options.maximise))]
+
+
+def _combinations(case: Case, options: Sweep) -> tuple[list[dict[str, object]], Case]:
+    """Every combination of the varied keys, and the first that is a valid case."""
+    CANDIDATES.check(math.prod(map(len, options.vary.values())), "sweep.vary", "vary fewer values")
+    combinations = [
+        dict(zip(options.vary, v, strict=True)) for v in itertools.product(*options.vary.values())
+    ]
+    for key, values in options.vary.items():
+        for value in values:
+            with suppress(InputError):  # reads any file now, so that workers need no disk
+                variant(case, {key: value})
+    for combination in combinations:
+        with suppress(InputError):
+            return combinations, variant(case, combination)
+    return combinations, variant(case, combinations[0])
+
+
+def _tasks(case: Case, options: Sweep, constraints: list[Constraint]) -> list[Task]:
+    combinations, sample = _combinations(case, options)
+    named = _named_figures(options, constraints)
+    if not isinstance(sample, StorageCase):
+        for key in options.model_fields_set & set(_STORAGE_ONLY):
+            raise InputError(
+                f"{case.source.path}: sweep.{key}: belongs to a storage case; remove it"
+            )
+        if not options.vary:
+            raise InputError(
+                f"{case.source.path}: a {case.kind} has no layout; add --vary key=a,b,c"
+            )
+        _check_names(sample, named)
+        return [{"set": combination} for combination in combinations]
+
+    if options.objective in ("cost", "levelised-cost") and not sample.cost:
+        raise InputError(f"{case.source.path}: sweep.objective: needs a [cost] table with prices")
+    for key in _DEFAULT_LAYOUTS:
+        if f"layout.{key}" in options.vary:
+            raise InputError(f"{case.source.path}: sweep.vary: for layout.{key}, use --{key}")
+    parallel = options.parallel or _DEFAULT_LAYOUTS["parallel"]
+    series = options.series or _DEFAULT_LAYOUTS["series"]
+    SERIES.check(series[-1], "sweep.series", "narrow the range")
+    CANDIDATES.check(len(combinations) * len(parallel) * len(series), "sweep", "narrow the ranges")
+    search: Task = {"method": "branch", "series": series}
+    if options.deliver:
+        index, duty = duty_overrides(sample, options.deliver)
+        phase, duration = column_stem(sample.phase_name(index)), options.deliver.duration
+        search |= {"method": "smallest", "phase": phase, "duration": duration}
+        combinations = [combination | duty for combination in combinations]
+        sample = variant(sample, duty)
+    needs_runs = not set(named) <= set(BRANCH_FIGURES)
+    _check_names(
+        variant(sample, {"layout.series": 1}), [n for n in named if n not in BRANCH_FIGURES]
+    )
+    if options.deliver or (shares_prefix(sample) and not needs_runs):
+        return [{"set": c, "parallel": p, **search} for c in combinations for p in parallel]
+    layouts = [{"layout.series": s, "layout.parallel": p} for p in parallel for s in series]
+    return [{"set": combination | layout} for combination in combinations for layout in layouts]
+
+
+def _check_names(sample: Case, names: list[str]) -> None:
+    """A misspelt figure should cost one run, not the whole study."""
+    if names:
+        known = flat_figures(simulate(sample, summary_only=True).summary)
+        with located(f"{sample.source.path}: sweep"):
+            for name in names:
+                figure_named(name, known)
+
+
+def _is_quick(case: Case, tasks: list[Task]) -> bool:
+    if not (isinstance(case, StorageCase) and tasks[0].get("method") == "branch"):
+        return False
+    minutes = case.schedule.most_cycles * sum(phase.duration for phase in case.phase) / 60
+    work = len(tasks) * max(tasks[0]["series"][-1], 100) * minutes
+    return case.solver.model == "lumped" and work < _QUICK_MODULE_MINUTES
+
+
+def _conclude(
+    case: Case,
+    options: Sweep,
+    constraints: list[Constraint],
+    tasks: list[Task],
+    outcomes: list[Outcome],
+) -> Study:
+    warnings = gather(case, outcomes)
+    rows: list[Figures] = []
+    failed: list[Figures] = []
+    for task, outcome in zip(tasks, outcomes, strict=True):
+        varied = {key: _plain(task["set"][key]) for key in options.vary}
+        if "error" in outcome:
+            layout = {key: task["set"].get(f"layout.{key}") for key in _DEFAULT_LAYOUTS}
+            layout["parallel"] = task.get("parallel", layout["parallel"])
+            known = {key: value for key, value in layout.items() if value}
+            failed.append(varied | known | {"error": outcome["error"]})
+        else:
+            rows += [varied | row for row in outcome["result"]["rows"]]
+    is_storage = isinstance(case, StorageCase)
+    with located(f"{case.source.path}: sweep"):
+        selection = Selection(
+            options, constraints, with_fluid_energy(rows) if is_storage else rows, is_storage
+        )
+    summary = heading(
+        "sweep",
+        case.title or case.name,
+        kind=case.kind,
+        objective=selection.objective,
+        varied=list(options.vary),
+        shown=selection.shown,
+        max_pressure_drop_pa=options.max_pressure_drop if is_storage else None,
+        as_published=options.as_published,
+        tolerance=options.tolerance,
+        currency=case.cost.currency if case.cost else None,
+        best=selection.best,
+        candidates=selection.feasible,
+        rejected=selection.rejections,
+        failed=failed,
+        warnings=warnings + selection.warnings,
+    )
+    return Study(summary, {"candidates": as_columns(selection.table + failed)})
+
+
+def _plain(value: object) -> object:
+    return value if isinstance(value, str | int | float) else str(value)

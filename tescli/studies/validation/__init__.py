@@ -1,0 +1,1 @@
+"""The evidence that `tes validate` replays, one module a suite."""

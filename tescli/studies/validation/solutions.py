@@ -1,0 +1,123 @@
+"""Exact solutions of conduction problems. They share no code with the solvers."""
+
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+from scipy.optimize import brentq
+
+from tescli.arrays import Floats
+
+_TALBOT_POINTS = 28
+_SERIES_TERMS = 60
+
+
+@dataclass(frozen=True)
+class Medium:
+    density: float
+    specific_heat: float
+    conductivity: float
+
+    @property
+    def diffusivity(self) -> float:
+        return self.conductivity / (self.density * self.specific_heat)
+
+
+@dataclass(frozen=True)
+class TubeInBlock:
+    """A fluid of constant properties in a tube with no wall, inside an insulated annulus."""
+
+    solid: Medium
+    bore_radius: float
+    outer_radius: float
+    length: float
+    fluid_density: float
+    fluid_specific_heat: float
+    mass_flow: float
+    film: float
+
+    def outlet_share(self, time: float) -> float:
+        """The outlet's share of a step in the inlet, by inverting the Laplace transform."""
+        a, b = self.bore_radius, self.outer_radius
+        transit = self.fluid_density * math.pi * a**2 * self.length / self.mass_flow
+
+        def transform(s: Any) -> Any:
+            q = np.sqrt(s / self.solid.diffusivity)
+            # Scaled Bessel functions, with their exponentials gathered in one bounded factor.
+            far = special.kve(1, q * b) / special.ive(1, q * b) * np.exp(-(q + q.real) * (b - a))
+            ratio = (special.kve(0, q * a) + far * special.ive(0, q * a)) / (
+                special.kve(1, q * a) - far * special.ive(1, q * a)
+            )
+            resistance = (1 / self.film + ratio / (self.solid.conductivity * q)) / (2 * math.pi * a)
+            return (
+                np.exp(-self.length / (resistance * self.mass_flow * self.fluid_specific_heat)) / s
+            )
+
+        return _talbot(transform, time - transit) if time > transit else 0.0
+
+
+def _talbot(transform: Callable[[Any], Any], time: float) -> float:
+    """The fixed Talbot contour of Abate and Valkó."""
+    angles = np.arange(1, _TALBOT_POINTS) * np.pi / _TALBOT_POINTS
+    cotangents, radius = 1 / np.tan(angles), 2 * _TALBOT_POINTS / (5 * time)
+    points = radius * np.concatenate([[1], angles * (cotangents + 1j)])
+    weights = np.concatenate([[0.5], 1 + 1j * (angles + (angles * cotangents - 1) * cotangents)])
+    return float(
+        radius / _TALBOT_POINTS * np.sum(weights * np.exp(time * points) * transform(points)).real
+    )
+
+
+def neumann(
+    medium: Medium,
+    latent_heat: float,
+    temperatures: tuple[float, float, float],
+    depth: Floats,
+    time: float,
+) -> Floats:
+    """Melting of a half space. `temperatures` are the surface's, the melting point and the start."""
+    surface, melting, start = temperatures
+
+    def imbalance(front: float) -> float:
+        conducted = (surface - melting) / math.erf(front) - (melting - start) / math.erfc(front)
+        return (
+            conducted * math.exp(-(front**2))
+            - front * math.sqrt(math.pi) * latent_heat / medium.specific_heat
+        )
+
+    front = brentq(imbalance, 1e-6, 5)
+    reach = depth / (2 * math.sqrt(medium.diffusivity * time))
+    liquid = surface - (surface - melting) * special.erf(reach) / math.erf(front)
+    frozen = start + (melting - start) * special.erfc(reach) / math.erfc(front)
+    return np.where(reach < front, liquid, frozen)
+
+
+def remaining_share(kind: str, biot: float, fourier: float, position: Floats) -> Floats:
+    """The share of its first difference from the surroundings that a body keeps.
+
+    `position` runs from 0 at the centre (or a wall's insulated back) to 1 at the surface.
+    """
+    power = ("wall", "cylinder", "sphere").index(kind)
+    mode, slope = (
+        (np.cos, np.sin),
+        (special.j0, special.j1),
+        (lambda x: special.spherical_jn(0, x), lambda x: special.spherical_jn(1, x)),
+    )[power]
+
+    def mismatch(root: Any) -> Any:
+        return root * slope(root) - biot * mode(root)
+
+    grid = np.linspace(1e-9, _SERIES_TERMS * np.pi, 20 * _SERIES_TERMS)
+    crossings = np.flatnonzero(np.diff(np.sign(mismatch(grid))))
+    roots = np.array([brentq(mismatch, grid[i], grid[i + 1]) for i in crossings])
+    weights = 2 * biot / (mode(roots) * (roots**2 + biot**2 + biot * (1 - power)))
+    return np.asarray(mode(np.outer(position, roots)) @ (weights * np.exp(-(roots**2) * fourier)))
+
+
+def harmonic_slab(medium: Medium, thickness: float, period: float, depth: float) -> complex:
+    """Complex amplitude in a slab with an insulated back, for unit amplitude at its face."""
+    wave = cmath.sqrt(2j * math.pi / (period * medium.diffusivity))
+    return cmath.cosh(wave * (thickness - depth)) / cmath.cosh(wave * thickness)

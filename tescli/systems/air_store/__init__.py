@@ -1,0 +1,1 @@
+"""A PCM plate store for ventilation air, with collector and recuperator."""

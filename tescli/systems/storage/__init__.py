@@ -1,0 +1,1 @@
+"""Concrete modules with a fluid in embedded tubes."""
