@@ -87,11 +87,12 @@ class Initial(Table):
     def at(self, shares: Floats) -> Floats:
         """Temperatures at these shares of the way from the inlet or the outer surface."""
         given = np.atleast_1d(self.temperature)
-        return np.interp(shares, np.linspace(0, 1, len(given)), given)
+        return np.asarray(np.interp(shares, np.linspace(0, 1, len(given)), given))
 
 
 class Schedule(Table):
     cycles: Annotated[Any, PlainValidator(_cycles, json_schema_input_type=int | str)] = 1
+    period: Duration | None = None  # the last phase is cut short so that each cycle lasts this long
     max_cycles: Count = 200
     tolerance: TemperatureDifference = 0.01
 
@@ -314,6 +315,9 @@ class Case(Table):
                 self.material(name)
             except InputError as error:
                 yield ("materials", name), str(error)
+        durations, period = [phase.duration for phase in self.phase], self.schedule.period
+        if period and not sum(durations[:-1]) < period <= sum(durations) * (1 + 1e-9):
+            yield ("schedule", "period"), "must end within the last phase; change the durations"
         taken = {f"{name}_c" for name in self.quantity_names()}
         for index, probe in enumerate(self.probes):
             if probe.column in taken:

@@ -42,6 +42,9 @@ class CurvePoints:
     transition: Transition | None
 
 
+_Reading = tuple[CurvePoints, Transition | None, dict[str, Any], tuple[str, ...]]
+
+
 class CurveFile(TableFile):
     temperature_column: ColumnKey | None = None
     temperature_unit: str | None = None
@@ -49,7 +52,7 @@ class CurveFile(TableFile):
     unit: str | None = None
     quantity: Annotated[_Kind, AnyCase] | None = None
     select: dict[str, str] | None = None
-    _read: tuple[CurvePoints, Transition | None, dict[str, Any]] = PrivateAttr()
+    _read: _Reading = PrivateAttr()
 
     @property
     def points(self) -> CurvePoints:
@@ -64,10 +67,14 @@ class CurveFile(TableFile):
     def understood(self) -> dict[str, Any]:
         return self._read[2]
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._read[3]
+
     def load(self, context: Context) -> None:
         self._read = context.loaded(("curve", self.model_dump_json()), self._parse)
 
-    def _parse(self) -> tuple[CurvePoints, Transition | None, dict[str, Any]]:
+    def _parse(self) -> _Reading:
         from tescli.case.tables import read_table
 
         table = read_table(Path(self.file), sheet=self.sheet, decimal=self.decimal)
@@ -96,7 +103,7 @@ class CurveFile(TableFile):
             "span": f"{kind} from {low:g} to {high:g} °C",
             "rows": int(chosen.sum()),
         }
-        return main, freezing, understood
+        return main, freezing, understood, tuple(table.warnings)
 
     def _value_column(self, table: "Table", across: int) -> tuple[_Kind, int]:
         kinds = [self.quantity] if self.quantity else list(_KINDS)

@@ -66,7 +66,7 @@ class FluidFile(TableFile):
         from tescli.case.tables import read_table
 
         table = read_table(Path(self.file), sheet=self.sheet, decimal=self.decimal)
-        columns, values, problems, warnings = [], [], [], []
+        columns, values, problems, warnings = [], [], list[str](), list(table.warnings)
         for name, (quantity, headers) in _PROPERTIES.items():
             try:
                 column = find_column(

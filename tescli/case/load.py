@@ -90,7 +90,7 @@ def build_case(
     for key, value in (overrides or {}).items():
         defaults = _class_of(document, path).defaults(document)
         with located(f"{path}: cannot set {key}"):
-            assign(document, key, value, defaults)
+            assign(document, key, _copied(value), defaults)
     cls = _class_of(document, path)
     materials = document.get("materials")
     files = {} if files is None else files
@@ -114,10 +114,14 @@ def build_case(
 
 
 def _copied(node: Any) -> Any:
-    """Several times quicker than `copy.deepcopy`, which matters to every candidate of a study."""
+    """A deep copy in TOML's own types, whatever a script passed in."""
+    if hasattr(node, "tolist"):
+        return node.tolist()
+    if isinstance(node, Path):
+        return str(node.absolute())
     if isinstance(node, dict):
         return {key: _copied(value) for key, value in node.items()}
-    return [_copied(entry) for entry in node] if isinstance(node, list) else node
+    return [_copied(entry) for entry in node] if isinstance(node, list | tuple | range) else node
 
 
 def _kind_of(document: dict[str, Any], path: Path) -> str:

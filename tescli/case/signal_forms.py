@@ -153,7 +153,7 @@ class SignalOf:
     def _trace(self, form: TraceFile, spec: dict[str, Any], context: Context) -> Points:
         trace = form.read(self.quantity, context)
         if trace.times[0] > 1e-9:
-            late = f"lies {trace.times[0]:g} s before the file's first row; choose a later one"
+            late = f"lies {trace.times[0]:g} s before the file's first reading; set a later one"
             raise as_error([(("start",), late)])
         return Points(
             trace.times,

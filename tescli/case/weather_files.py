@@ -186,8 +186,9 @@ def _checked(file: str, parsed: _Parsed, name: str, rows: Any) -> Floats:
     values: Floats = pandas.to_numeric(parsed.data[name], errors="coerce").to_numpy(float)[rows]
     bad = rows[~((values >= low) & (values <= high))]
     if len(bad):
+        found = parsed.data[name].iloc[bad[0]]
         raise InputError(
-            f"{file}: line {parsed.first_line + bad[0]}: {label} is {parsed.data[name].iloc[bad[0]]}, "
+            f"{file}: line {parsed.first_line + bad[0]}: {label} is {found}, "
             f"a missing value (rows like it: {len(bad)}); fill the gaps or use another file"
         )
     return values

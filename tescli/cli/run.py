@@ -32,7 +32,8 @@ def run(
 
     if resume and check_convergence:
         raise InputError("--check-convergence cannot refine a saved state; use it without --resume")
-    state, model = read_state(resume) if resume else None, model_of(case)
+    state = read_state(resume) if resume else None
+    model = model_of(case, state)
     if out is None:
         out = common.default_out(case)
         if resume and out.resolve() == resume.resolve():  # keep the run that this one continues

@@ -16,8 +16,8 @@ _SENSIBLE_RISE, _MELTING_RISE, _FREEZING_RISE, _RESISTIVITY_SLOPE = range(5, 9)
 # Fields of a cell. HELD is the latent heat at the start of the step.
 ENTHALPY, TEMPERATURE, LATENT, CAPACITY, RESISTIVITY, HELD = range(6)
 # The time stepper's own: the state to go back to, a stage's start and the first stage's gain.
-OLD_ENTHALPY, START, FIRST_GAIN = range(6, 9)
-FIELDS = 9
+OLD_ENTHALPY, OLD_CAPACITY, START, FIRST_GAIN = range(6, 10)
+FIELDS = 10
 
 # Weight of both stages of the L-stable, second-order implicit Runge-Kutta step (SDIRK2).
 STAGE = 1 - 0.5**0.5
@@ -126,7 +126,9 @@ def rings(curves: Curves, cells: Cells, mass: Floats) -> bool:
                 first = kelvin * fields[column, cell, FIRST_GAIN]
                 second = kelvin * (fields[column, cell, ENTHALPY] - fields[column, cell, START])
                 largest = max(largest, abs(first))
-                if first * second < 0.0:
+                # A cell that starts or stops melting changes pace for a good reason.
+                bend = fields[column, cell, CAPACITY] / fields[column, cell, OLD_CAPACITY]
+                if first * second < 0.0 and 0.8 < bend < 1.25:
                     opposed = max(opposed, min(abs(first), abs(second)))
     return opposed > _RINGING_SHARE * largest + 1e-9
 

@@ -41,7 +41,7 @@ def exchange_at(
     value: float = table[row, side, index, quantity]
     value += share * (table[row, side, index + 1, quantity] - value)
     if blend > 0.0:
-        above = table[row + 1, side, index, quantity]
+        above: float = table[row + 1, side, index, quantity]
         above += share * (table[row + 1, side, index + 1, quantity] - above)
         value += blend * (above - value)
     return value

@@ -135,6 +135,7 @@ def _second_order_step(system: System, drive: Drive, record: Record, step: int) 
     for j in range(fields.shape[0]):
         for i in range(fields.shape[1]):
             fields[j, i, e.START] = fields[j, i, e.ENTHALPY]
+            fields[j, i, e.OLD_CAPACITY] = fields[j, i, e.CAPACITY]
             temperature = fields[j, i, e.TEMPERATURE]
             low, high = min(low, temperature), max(high, temperature)
     timing = (STAGE, STAGE * duration, (1 - STAGE) * duration)

@@ -19,7 +19,7 @@ _PATH_KEYS = ("file", "table", "enthalpy_curve", "freezing_curve")
 def calibrated_case(
     case: Case, settings: Mapping[str, object], fitted: Mapping[str, object], folder: Path
 ) -> str:
-    """Text for a file in `folder`. Paths are rewritten so that they still lead to the same files."""
+    """Text for a file in `folder`. Paths are rewritten to lead to the same files."""
     path = case.source.path
     document = tomlkit.parse(read_text(path, CASE_BYTES))
     defaults = case.defaults(case.source.document)

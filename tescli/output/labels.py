@@ -1,5 +1,6 @@
 """Keys and values as people read them. A key's ending gives its unit."""
 
+import calendar
 import math
 from dataclasses import dataclass
 
@@ -48,13 +49,13 @@ class Display:
         if isinstance(value, int) and not self.symbol:
             return str(value)
         scaled = value / self.size
-        digits = f"{scaled:.1f}" if self.symbol in ("°C", "%") else number(scaled)
-        return f"{digits.replace('-0.0', '0.0') if float(scaled) == 0 else digits} {self.symbol}".strip()
+        digits = f"{scaled:z.1f}" if self.symbol in ("°C", "%") else number(scaled)
+        return f"{digits} {self.symbol}".strip()
 
 
 def number(value: float, digits: int = 4) -> str:
     """Significant digits, with no exponent at everyday sizes."""
-    if value and 1e3 <= abs(value) < 1e10:
+    if 10 ** (digits - 1) <= abs(value) < 1e10:
         return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     return f"{value + 0.0:.{digits}g}"
 
@@ -74,6 +75,8 @@ def display(key: str, largest: float = 0.0) -> Display:
 
 def texts(key: str, values: list[object]) -> list[str]:
     """Values of one key, all in one unit."""
+    if key == "month":
+        return [calendar.month_abbr[value] for value in values if isinstance(value, int)]
     largest = max((abs(value) for value in values if isinstance(value, float)), default=0.0)
     return [display(key, largest).text(value) for value in values]
 

@@ -60,13 +60,11 @@ def report_page(folder: Path) -> str:
         parts.insert(0, f'<h2>Warnings</h2><ul class="warnings">{warnings}</ul>')
     parts += ["<h2>Plots</h2>"] * bool(plots)
     for name, png in plots:
-        parts.append(
-            f'<img alt="Plot: {name}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-        )
+        data = base64.b64encode(png).decode()
+        parts.append(f'<img alt="Plot: {name}" src="data:image/png;base64,{data}">')
     if (folder / CASE_FILE).is_file():
-        parts.append(
-            f"<h2>Inputs</h2><pre>{escape((folder / CASE_FILE).read_text('utf-8', 'replace'))}</pre>"
-        )
+        case = (folder / CASE_FILE).read_text("utf-8", "replace")
+        parts.append(f"<h2>Inputs</h2><pre>{escape(case)}</pre>")
     body = "\n".join(parts)
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">

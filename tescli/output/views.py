@@ -42,7 +42,10 @@ def down(title: str, records: Sequence[Record], names: Sequence[str] = ()) -> Pa
     rows = []
     for key in dict.fromkeys(key for record in records for key in record):
         values = [record.get(key) for record in records]
-        if any(value is not None and (value != 0 or key.endswith("_c")) for value in values):
+        if any(
+            value is not None and (value != 0 or key.endswith(("_c", "fraction")))
+            for value in values
+        ):
             rows.append([label(key), *texts(key, values)])
     return Panel(title, ["", *names] if names else (), rows)
 
@@ -75,13 +78,13 @@ def inputs_view(summary: Record) -> Iterator[Panel]:
 def run_view(summary: Record) -> Iterator[Panel]:
     system = summary["system"]
     described = [
-        f"{label(k)} {text(k, v)}"
+        f"{label(k)}: {text(k, v)}"
         for k, v in without(system, "series", "parallel", "modules").items()
     ]
     if "series" in system:
-        described.insert(0, f"layout {system['series']}*{system['parallel']}")
-    described = [each.replace("loss conductance 0 W/K", "adiabatic") for each in described]
-    yield Panel(summary["title"], notes=[", ".join([summary["kind"], *described])])
+        described.insert(0, f"layout: {system['series']}*{system['parallel']}")
+    described = [each.replace("loss conductance: 0 W/K", "adiabatic") for each in described]
+    yield Panel(summary["title"], notes=["; ".join([summary["kind"], *described])])
     yield from inputs_view(summary)
 
     cycles = summary["cycles"]
@@ -212,7 +215,7 @@ def sweep_view(summary: Record) -> Iterator[Panel]:
 
 
 def uncertainty_view(summary: Record) -> Iterator[Panel]:
-    drawn = f"{summary['samples']} Sobol samples, seed {summary['seed']}; inputs uniform and independent"
+    drawn = f"{summary['samples']} Sobol samples, seed {summary['seed']}; uniform inputs"
     yield Panel(summary["title"], notes=[drawn])
     rows = [
         [label(name), *texts(name, [result[key] for key in ("p10", "p50", "p90")])]

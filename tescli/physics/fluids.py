@@ -95,7 +95,7 @@ class Fluid:
 
 
 def from_rows(name: str, rows: Sequence[Sequence[float]], source: str = "") -> Fluid:
-    """Rows of temperature, density, specific heat, conductivity and viscosity. One row: constant."""
+    """Rows of temperature, density, specific heat, conductivity and viscosity. One: constant."""
     return Fluid(name, FluidProperties(*np.array(rows, dtype=float).T.copy()), source)
 
 

@@ -154,7 +154,7 @@ class Material:
 
 def _merged(*knots: Floats) -> Floats:
     merged = np.unique(np.concatenate(knots))
-    return merged[np.concatenate([[True], np.diff(merged) > 1e-6])]
+    return np.asarray(merged[np.concatenate([[True], np.diff(merged) > 1e-6])])
 
 
 def _knots_of(given: Property) -> Floats:
@@ -168,7 +168,7 @@ def _values_of(given: Property, temperatures: Floats) -> Floats:
     if isinstance(given, int | float):
         return np.full(len(temperatures), float(given))
     points = np.array(given)
-    return np.interp(temperatures, points[:, 0], points[:, 1])
+    return np.asarray(np.interp(temperatures, points[:, 0], points[:, 1]))
 
 
 def solid(

@@ -58,4 +58,6 @@ class Pipe:
         powers = np.arange(first, last + 1)
         levels = _LEVEL_RATIO**powers
         always_laminar = LAMINAR_LIMIT * math.pi * self.bore * fluid.table.viscosity.min() / 4
-        return levels[(levels > 0.95 * always_laminar) | (powers % _LAMINAR_STRIDE == 0)]
+        return np.asarray(
+            levels[(levels > 0.95 * always_laminar) | (powers % _LAMINAR_STRIDE == 0)]
+        )

@@ -84,7 +84,7 @@ def _every_length(
     groups: dict[int, list[int]] = {}
     for count in series:  # short radial branches have finer modules
         groups.setdefault(
-            axial_cells(changed, count) if shares_prefix(changed) else -count, []
+            axial_cells(changed, count, parallel) if shares_prefix(changed) else -count, []
         ).append(count)
     rows, warnings = [], []
     for counts in groups.values():
@@ -127,7 +127,7 @@ def duty_overrides(case: StorageCase, duty: Duty) -> tuple[int, dict[str, object
 
 
 def _smallest(case: Case, task: Task) -> Figures:
-    """The shortest branch that holds its power to the end. Longer branches are taken to do so too."""
+    """The shortest branch that holds its power to the end. Longer ones are taken to do so."""
     series, tried = task["series"], dict[int, Figures]()
 
     def suffices(place: int) -> bool:

@@ -23,7 +23,8 @@ _HEADLINE = (
 
 def check_convergence(case: Case, summary: Figures, progress: Progress | None = None) -> Figures:
     model = model_of(case)
-    finer = {**model.refined(), "solver.time_step": model.timeline.step / 2}
+    solver = {**model.refined(), "time_step": model.timeline.step / 2}
+    finer = {f"solver.{key}": value for key, value in solver.items()}
     finer["output.interval"] = model.timeline.interval
     refined = flat_figures(
         simulate(variant(case, finer), progress=progress, summary_only=True).summary

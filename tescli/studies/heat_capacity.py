@@ -91,7 +91,7 @@ class _Test:
             raise InputError(f"{self.place}: the sensors' temperature hardly changes; check them")
         slopes = np.diff(enthalpy)[covered] / np.diff(edges)[covered]
         heats = np.interp(self.edges[:-1], self.edges[:-1][covered], slopes)
-        return np.maximum(heats, _LEAST_SPECIFIC_HEAT)
+        return np.asarray(np.maximum(heats, _LEAST_SPECIFIC_HEAT))
 
     def triangle(self, shares: Floats) -> dict[str, object]:
         """From base, peak, and where the top, the start and the end lie."""

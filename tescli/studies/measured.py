@@ -45,17 +45,19 @@ class Comparison:
 
 
 def for_comparison(case: Case) -> Case:
-    """The case with a fixed step and a row at each one, as close together as the readings."""
+    """The case with a fixed grid, and a row at each step, as close together as the readings."""
     if not case.measurement:
         raise InputError(
             f"{case.source.path}: has no [[measurement]] table to compare with; add one"
         )
-    step = model_of(case).timeline.step
+    model = model_of(case)
+    step = model.timeline.step
     if not case.solver.time_step:
         gaps = np.concatenate([np.diff(m.trace.times) for m in case.measurement])
         duration = case.schedule.most_cycles * sum(phase.duration for phase in case.phase)
         step = min(step, max(float(np.median(gaps)) if len(gaps) else step, duration / _MOST_ROWS))
-    return variant(case, {"solver.time_step": step, "output.interval": step})
+    solver = {f"solver.{key}": value for key, value in {**model.grid(), "time_step": step}.items()}
+    return variant(case, solver | {"output.interval": step})
 
 
 def compare(case: Case, is_fitting: bool = False) -> tuple[Result, list[Comparison]]:

@@ -19,7 +19,7 @@ _OBJECTIVES = {
 
 
 def with_fluid_energy(rows: list[Figures]) -> list[Figures]:
-    """Layouts are judged by what they deliver, or, in a case with no discharge, by what they take."""
+    """Layouts are judged by what they deliver, or with no discharge, by what they take."""
     delivers = any(row["delivered_energy_j"] > 1e-6 * row["charged_energy_j"] for row in rows)
     for row in rows:
         row["energy_j"] = row["delivered_energy_j" if delivers else "charged_energy_j"]

@@ -24,26 +24,28 @@ from tescli.systems.timeline import Steps
 
 # A cell's size is `growth` times (its distance from the layer's nearer face + `reach`).
 _PLAIN_GROWTH, _PLAIN_REACH = 0.08, 0.02
-_SHARP_GROWTH, _SHARP_REACH = 0.03, 0.005
-_SHARP_PEAK = 20.0  # latent over sensible heat within the melting range
+_SHARP_GROWTH, _SHARP_REACH = 0.018, 0.002
+_SHARP_PEAK = 20.0  # latent over sensible heat in the melting range, from which a front forms
 _STEPS_PER_TIME_CONSTANT = 200
 _STILL = 1e-6  # K of swing below which a lag means nothing
 
 
 def _layer_faces(material: Material, thickness: float, whole: float, cells: int | None) -> Floats:
     """Depths within a layer, finest at its two faces, where fronts are steepest."""
-    growth, reach = _PLAIN_GROWTH, _PLAIN_REACH
+    sharpness = 0.0
     if material.latent_heat:
         low, high = material.melting_range
-        if material.latent_heat > _SHARP_PEAK * material.specific_heat_at(low) * (high - low):
-            growth, reach = _SHARP_GROWTH, _SHARP_REACH
+        sensible = material.specific_heat_at(low) * (high - low)
+        sharpness = max(0.0, 1 - _SHARP_PEAK * sensible / material.latent_heat)
+    growth = _PLAIN_GROWTH + sharpness * (_SHARP_GROWTH - _PLAIN_GROWTH)
+    reach = _PLAIN_REACH + sharpness * (_SHARP_REACH - _PLAIN_REACH)
     reach = min(reach, whole / 4)
     stretch = math.log1p(thickness / 2 / reach)
     count = cells or max(4, 2 * math.ceil(stretch / growth))
     CELLS.check(count, "solver.cells", "use fewer")
     shares = np.linspace(-1, 1, count + 1)
     from_face = reach * np.expm1(stretch * (1 - np.abs(shares)))
-    return np.where(shares <= 0, from_face, thickness - from_face)
+    return np.asarray(np.where(shares <= 0, from_face, thickness - from_face))
 
 
 class BodyModel(Model):
@@ -219,5 +221,8 @@ class BodyModel(Model):
             "cells": self.solid.cell_count,
         }
 
-    def refined(self) -> dict[str, object]:
-        return {"solver.cells": 2 * max(self._counts)}
+    def grid(self) -> Figures:
+        return {"cells": self.case.solver.cells} if self.case.solver.cells else {}
+
+    def refined(self) -> Figures:
+        return {"cells": 2 * max(self._counts)}

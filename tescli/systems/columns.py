@@ -71,4 +71,4 @@ class ProfileTimes:
         offsets = steps.ends - np.round(steps.ends / self._spacing) * self._spacing
         picked = steps.is_row & ((np.abs(offsets) < self._slack) | (steps.starts == steps.ends))
         picked[-1] |= steps.ends_phase
-        return picked
+        return np.asarray(picked)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tescli import limits
 from tescli.case.base import Case
+from tescli.case.load import variant
 from tescli.case.review import files_understood, input_warnings
 from tescli.errors import InputError, located
 from tescli.systems.model import Block, Figures, Model, PhaseRun
@@ -32,7 +33,12 @@ _FIRST_RULE_STEPS = 32
 _SLOWEST_DECAY = 0.99
 
 
-def model_of(case: Case) -> Model:
+def model_of(case: Case, resume: SavedState | None = None) -> Model:
+    """With `resume`, on the saved grid where the case leaves its grid open."""
+    if resume and resume.kind == case.kind:
+        given = case.solver.__dict__
+        grid = {f"solver.{k}": v for k, v in resume.grid.items() if given.get(k, v) is None}
+        case = variant(case, grid)
     module, _, name = _MODELS[case.kind].rpartition(".")
     with located(case.source.path):
         model: Model = getattr(importlib.import_module(f"tescli.systems.{module}"), name)(case)
@@ -50,7 +56,7 @@ def simulate(
     summary_only: bool = False,
 ) -> Result:
     """Run a case. Rows go to `sink` as they come, or else into the result."""
-    model = model or model_of(case)
+    model = model or model_of(case, resume)
     model.keeps_rows = not summary_only
     memory = MemorySink()
     run = _Run(case, model, sink or memory, progress)
@@ -62,7 +68,10 @@ def simulate(
         summary["warnings"] = input_warnings(case) + summary["warnings"]
     arrays = {"mass": model.solid.mass, **model.saved()}
     return Result(
-        case, summary, memory.tables(), SavedState(case.kind, run.now, run.stored, arrays)
+        case,
+        summary,
+        memory.tables(),
+        SavedState(case.kind, run.now, run.stored, arrays, model.grid()),
     )
 
 
@@ -85,6 +94,7 @@ class _Run:
         self.now = self.stored = 0.0
         self._stored_datum: float | None = None
         self._net_heat = self._gross_heat = 0.0
+        self._cycle_end = math.inf
         self._cycle_duration = sum(phase.duration for phase in case.phase)
 
     def resume(self, state: SavedState) -> None:
@@ -155,6 +165,9 @@ class _Run:
 
         rules = StopRules(case, phase.until) if phase.until else None
         end = run.start + phase.duration
+        if index == 0:
+            self._cycle_end = run.start + (case.schedule.period or math.inf)
+        end = min(end, self._cycle_end)
         met = rules.met_by(run.first_row) if rules else None
         if met:
             model.warnings["met", index] = (

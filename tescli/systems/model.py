@@ -84,8 +84,12 @@ class Model(ABC):
         """What was simulated, and at what resolution."""
 
     @abstractmethod
-    def refined(self) -> dict[str, object]:
-        """Keys that double the resolution in space."""
+    def grid(self) -> Figures:
+        """The [solver] keys that give this model's cells."""
+
+    def refined(self) -> Figures:
+        """The [solver] keys that double the resolution in space."""
+        return {key: 2 * count for key, count in self.grid().items()}
 
     def cycle_figures(self, phases: list[Figures]) -> Figures:
         return {}

@@ -32,7 +32,7 @@ class LastPeriod:
                         )
         cycle = sum(phase.duration for phase in case.phase)
         repeats = case.schedule.most_cycles > 1 and not any(phase.until for phase in case.phase)
-        self.period = max(periods, default=cycle if repeats else 0.0)
+        self.period = max(periods, default=case.schedule.period or (cycle if repeats else 0.0))
         self._blocks: deque[dict[str, Floats]] = deque()
 
     def add(self, steps: Steps, rows: Mapping[str, Floats]) -> None:
@@ -62,8 +62,9 @@ class LastPeriod:
         drift, swing = abs(stored[-1] - stored[0]), float(np.ptp(stored))
         if not is_steady and drift > _REPEATS_WITHIN * swing + 1e-6 * self._model.ledger_floor():
             self._model.warnings["periodic"] = (
-                f"the periodic figures are read before the cycles repeat: {100 * drift / swing:.2g} % "
-                'of the swing in stored heat is still start-up; set schedule.cycles = "steady"'
+                "the periodic figures are read before the cycles repeat: "
+                f"{100 * drift / swing:.1f} % of the swing in stored heat is still start-up; "
+                'set schedule.cycles = "steady"'
             )
         return window
 

@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class SavedState:
     time: float
     stored_energy: float  # since the first of a chain of runs began
     arrays: dict[str, Floats]  # always `mass`, `temperature` and `latent`
+    grid: dict[str, Any]  # [solver] keys that give the same cells
 
     def write(self, file: BinaryIO) -> None:
         header = {
@@ -29,6 +30,7 @@ class SavedState:
             "kind": self.kind,
             "time_s": self.time,
             "stored_energy_j": self.stored_energy,
+            "grid": self.grid,
         }
         np.savez(file, header=json.dumps(header), **self.arrays)  # type: ignore[arg-type]
 
@@ -45,7 +47,9 @@ def read_state(folder: Path) -> SavedState:
                 names = {"mass", "temperature", "latent", *stored.files} - {"header"}
                 arrays = {name: stored[name].astype(float) for name in names}
                 energy = float(header["stored_energy_j"])
-                return SavedState(header["kind"], float(header["time_s"]), energy, arrays)
+                return SavedState(
+                    header["kind"], float(header["time_s"]), energy, arrays, dict(header["grid"])
+                )
     except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
         raise InputError(f"{path}: is damaged; run the earlier case again") from None
     raise InputError(f"{path}: has format {version}, from a newer tes; upgrade to read it")

@@ -1,8 +1,9 @@
 """Plots of one run."""
 
 import calendar
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -108,7 +109,7 @@ def _typical_week(rows: Frame) -> Frame:
     return rows[weeks == means.index[len(means) // 2]]
 
 
-def monthly_coverage(title: str, series: dict[str, Sequence[Record]]) -> Figure:
+def monthly_coverage(title: str, series: Mapping[str, Sequence[Record]]) -> Figure:
     figure, (axes,) = new_figure(title, 1, 1, 3.8)
     width = 0.8 / len(series)
     for order, (name, months) in enumerate(series.items()):
@@ -127,7 +128,9 @@ def monthly_coverage(title: str, series: dict[str, Sequence[Record]]) -> Figure:
 def _fields(title: str, field: Frame, is_axisymmetric: bool) -> Figure:
     """The field at the end of the last phases."""
     times = field["time_s"].unique()[-_MOST_FIELDS:]
-    kinds = [("temperature_c", "temperature (°C)", "inferno", None)]
+    kinds: list[tuple[str, str, str, Any]] = [
+        ("temperature_c", "temperature (°C)", "inferno", None)
+    ]
     if "melted_fraction" in field:
         kinds.append(("melted_fraction", "melted fraction", "Blues", (0, 1)))
     figure, panels = new_figure(title, len(times), len(kinds), 4.4)

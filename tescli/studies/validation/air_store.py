@@ -16,7 +16,7 @@ _HOUR, _DAY, _CAPACITY_RATE = 3600.0, 86400.0, 0.012 * 1013
 _DECEMBER_PEAKS = {2: (12.1, 7.1), 3: (10.4, 3.4), 5: (9.2, 7.6)}
 _NOTES = [
     "No logs were published: the inlet curves are rebuilt from daily statistics.",
-    "The capacity factor of 0.5 is a fit to these same two runs, so it is a calibration and no validation.",
+    "The capacity factor of 0.5 is a fit to these same two runs: a calibration, not a validation.",
 ]
 _AS_BUILT_GAP = (
     "the rig behaves like half its nominal capacity, perhaps from uneven flow between the plates "

@@ -48,9 +48,15 @@ class Suite:
         self._add(name, quantity, (value, bound, 0), "at-least", evidence, value >= bound, None)
 
     def at_most(
-        self, name: str, quantity: str, value: float, bound: float, evidence: Evidence
+        self,
+        name: str,
+        quantity: str,
+        value: float,
+        bound: float,
+        evidence: Evidence,
+        gap: str | None = None,
     ) -> None:
-        self._add(name, quantity, (value, bound, 0), "at-most", evidence, value <= bound, None)
+        self._add(name, quantity, (value, bound, 0), "at-most", evidence, value <= bound, gap)
 
     def ledger(self, name: str, summary: Figures) -> None:
         error = summary["energy_balance_error"]

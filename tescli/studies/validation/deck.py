@@ -13,13 +13,17 @@ from tescli.systems.driver import simulate
 from tescli.systems.periodic import integral
 
 _NOTES = [
-    "Fitted inputs: the core's size is fitted to V1, so V1 and V2 are no independent checks; the film "
+    "Fitted inputs: the core's size is fitted to V1, so V1 and V2 are not independent; the film "
     "coefficient of V7 was fitted by the author; the PCM's peak is fitted to V9; the PCM concretes "
     "of V10 and V11 are tuned to V10. V4 to V6 are the most independent.",
     "Rows marked 'reference grid' compare with a separate finite-volume solution on 1 mm cells.",
 ]
 _REBAR_GAP = "the model has no reinforcement, and the real concrete's conductivity is uncertain"
 _TILE_GAP = "the tiled decks cannot be reproduced from their material data, by the author either"
+_CALIBRATION_GAP = (
+    "the assumed 4 % mix was tuned to lie just under this bound on another solver; it is not "
+    "tuned again to pass here"
+)
 _MODELS = {
     "adiabatic": "adiabatic",
     "still_air": "still-air",
@@ -52,7 +56,7 @@ def _storage(film: float, keys: _Keys | None = None, edges: tuple[str, ...] = ("
 
 
 def _cooling(film: float, keys: _Keys | None = None) -> float:
-    """W/m². With the pipes always on, the daily mean is the steady state at the mean air temperature."""
+    """W/m². With the pipes always on, the daily mean is the steady state at the mean load."""
     steady = {"phase.top.temperature": 23, "phase.bottom.temperature": 23, "schedule.cycles": 1}
     steady |= {"phase.duration": 20 * 86400, "solver.time_step": 86400}
     rows = simulate(example("deck-cooling", {**steady, **_films(film), **(keys or {})})).tables[
@@ -245,6 +249,7 @@ def _pcm_concretes(suite: Suite) -> None:
                 gain,
                 most,
                 "published-model",
+                _CALIBRATION_GAP if (share, film) == (4, 8) else None,
             )
     plain = _cooling(10, base)
     for share in (4, 6):

@@ -20,7 +20,8 @@ _NOTES = [
     "Evidence: the logged traces were never published. Each test is replayed at its published "
     "constant conditions and compared with the authors' own model.",
     "Measured energy is derived from their energy and their deviation from measurement, and is "
-    f"uncertain by up to {_DERIVED_UNCERTAINTY} %. Nothing is fitted, except in the last column of the second table.",
+    f"uncertain by up to {_DERIVED_UNCERTAINTY} %.",
+    "Nothing is fitted, except in the last column of the second table.",
 ]
 
 

@@ -90,7 +90,7 @@ def _neumann() -> tuple[Case, Errors]:
     depths, latent_heat = np.append(np.arange(0.002, 0.05, 0.002), 0.3), 200e3
     material = asdict(PARAFFIN) | {"latent_heat": latent_heat, "melting_range": [25, 25]}
     case = _body("wall", material, depths, 15, {"duration": "10 h", "outer": {"temperature": 45}})
-    times = 3600.0 * np.arange(1, 11)
+    times = np.linspace(3600.0, 36000.0, 10)
     return case, _probe_errors(
         times, lambda t: solutions.neumann(PARAFFIN, latent_heat, (45, 25, 15), depths, t)
     )

@@ -78,7 +78,7 @@ def neumann(
     depth: Floats,
     time: float,
 ) -> Floats:
-    """Melting of a half space. `temperatures` are the surface's, the melting point and the start."""
+    """Melting of a half space. `temperatures`: the surface, the melting point, the start."""
     surface, melting, start = temperatures
 
     def imbalance(front: float) -> float:
@@ -92,7 +92,7 @@ def neumann(
     reach = depth / (2 * math.sqrt(medium.diffusivity * time))
     liquid = surface - (surface - melting) * special.erf(reach) / math.erf(front)
     frozen = start + (melting - start) * special.erfc(reach) / math.erfc(front)
-    return np.where(reach < front, liquid, frozen)
+    return np.asarray(np.where(reach < front, liquid, frozen))
 
 
 def remaining_share(kind: str, biot: float, fourier: float, position: Floats) -> Floats:

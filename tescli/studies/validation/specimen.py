@@ -16,7 +16,10 @@ def run() -> Suite:
         less_pcm = None
         for row in rows:
             name, share = f"{way}, {row['pcm_pct']:g} % PCM", row["pcm_pct"] / 100
-            overrides: dict[str, object] = {"region[2].pcm.mass_fraction": share}
+            overrides: dict[str, object] = {
+                "region[2].pcm.mass_fraction": share,
+                "solver.time_step": 180,
+            }
             if way == "oil":  # no release is published for oil
                 overrides["phase.cooling.duration"] = "1 h"
             summary = summary_of(f"specimen-{way}", overrides)

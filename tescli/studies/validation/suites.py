@@ -92,7 +92,7 @@ def _case_suite(result: Result, comparisons: list[Comparison]) -> Suite:
         rows.append([measurement.quantity, readings, *errors, _percent(deviation, "+.1f")])
         if measurement.tolerance is None:
             suite.notes.append(
-                f"{measurement.quantity} has no tolerance, so {comparison.tolerance:.3g} {unit} is used."
+                f"{measurement.quantity}: tolerance {comparison.tolerance:.3g} {unit} by default."
             )
     phases = [
         [

@@ -173,9 +173,8 @@ class AirStoreModel(Model):
             figures["capacity_factor"] = store.capacity_factor
         return figures
 
-    def refined(self) -> dict[str, object]:
-        solver = self.case.solver
-        return {"solver.axial_cells": 2 * solver.axial_cells, "solver.cells": 2 * solver.cells}
+    def grid(self) -> Figures:
+        return {"axial_cells": self.case.solver.axial_cells, "cells": self.case.solver.cells}
 
     def ledger_floor(self) -> float:
         return max(super().ledger_floor(), 1.0)

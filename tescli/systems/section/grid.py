@@ -66,4 +66,4 @@ def _divide(
         sizes = np.minimum(sizes, scale * (size + _GROWTH * distance))
     counts = np.concatenate([[0.0], np.cumsum(np.diff(points) / sizes)])
     cells = max(1, math.ceil(counts[-1] - 1e-6))
-    return np.interp(np.linspace(0, counts[-1], cells + 1)[1:], counts, points)
+    return np.asarray(np.interp(np.linspace(0, counts[-1], cells + 1)[1:], counts, points))

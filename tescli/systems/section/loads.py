@@ -170,7 +170,7 @@ class Loads:
 def _offsets(points: tuple[tuple[float, float], ...] | None, positions: Floats) -> Floats:
     if points is None:
         return np.zeros(len(positions))
-    return np.interp(positions, *np.array(points).T)
+    return np.asarray(np.interp(positions, *np.array(points).T))
 
 
 def _widen(flows: Flows, *temperatures: float) -> None:

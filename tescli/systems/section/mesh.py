@@ -20,7 +20,7 @@ from tescli.physics.outlines import (
     equivalent_conductivity,
     exchange_areas,
 )
-from tescli.physics.shells import Shells
+from tescli.physics.shells import Shape, Shells
 from tescli.systems.section.grid import default_cell_size, grid_lines
 
 _AIR = (1.2, 1005.0)
@@ -75,7 +75,7 @@ class Mesh:
         box = Rectangle((0, section.width), (0, section.height))
         self.lines = grid_lines(box, [shape.outline for shape in self._shapes], self.cell_size)
         self.centres = [(lines[1:] + lines[:-1]) / 2 for lines in self.lines]
-        across = "cylinder" if case.is_axisymmetric else "slab"
+        across: Shape = "cylinder" if case.is_axisymmetric else "slab"
         self._shells = Shells(across, self.lines[0], section.length or 1.0)
         self._x, self._y = np.meshgrid(*self.centres, indexing="ij")
         self._owner = self._owner_at(self._x, self._y)
@@ -143,13 +143,13 @@ class Mesh:
                 faces = self._faces_towards(i, j, axis, side, beyond)
                 reach[side] = (faces.cell[joined], faces.shape[joined])
                 for owner in np.unique(beyond[~joined]):
-                    own = Faces(*(array[~joined & (beyond == owner)] for array in faces))  # type: ignore[arg-type]
+                    own = Faces(*(array[~joined & (beyond == owner)] for array in faces))
                     key = _EDGE_OF[axis, side] if owner == _OUTSIDE else self._shapes[owner].key
                     if owner != _OUTSIDE:
                         facing = self._shapes[owner].outline.facing(own.x, own.y, axis)
                         own = own._replace(area=own.area * facing)
                     if own.area.any():
-                        walls.setdefault(key, []).append(Faces(*(a[own.area > 0] for a in own)))  # type: ignore[arg-type]
+                        walls.setdefault(key, []).append(Faces(*(a[own.area > 0] for a in own)))
             # Cells are numbered in the same order on both sides, so the two lists pair up.
             links.append((reach[1][0], reach[-1][0], reach[1][1], reach[-1][1]))
         joined_walls = {

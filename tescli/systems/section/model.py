@@ -58,7 +58,7 @@ class SectionModel(Model):
     def begin(self, run: PhaseRun, opening: Steps) -> None:
         self._network.refresh()
         self._loads = Loads(self.case, self.mesh, self.case.phase[run.index], self._network.fields)
-        self._network.is_nonlinear = self._loads.is_nonlinear
+        self._network.begin(self._loads.is_nonlinear)
 
     def advance(self, steps: Steps) -> Block:
         self._loads.take(steps)
@@ -107,7 +107,7 @@ class SectionModel(Model):
                 if not low <= inlet <= high:
                     self.warnings["range", pipe.name] = (
                         f'the fluid enters pipe "{pipe.name}" at {inlet:.1f} °C in phase '
-                        f'"{run.name}", {max(low - inlet, inlet - high):.1f} K outside its range of '
+                        f'"{run.name}", {max(low - inlet, inlet - high):.1f} K outside '
                         f"{low:g} to {high:g} °C; its properties are held at the range's end"
                     )
         figures = {f"{path}_energy_j": heat for path, heat in run.heat.items()} | run.end_state()
@@ -165,5 +165,8 @@ class SectionModel(Model):
             "cell_size_m": self.mesh.cell_size,
         }
 
-    def refined(self) -> dict[str, object]:
-        return {"solver.cell_size": self.mesh.cell_size / 2}
+    def grid(self) -> Figures:
+        return {"cell_size": self.mesh.cell_size}
+
+    def refined(self) -> Figures:
+        return {"cell_size": self.mesh.cell_size / 2}

@@ -17,9 +17,9 @@ from tescli.kernels import enthalpy as e
 from tescli.kernels.march import EULER_PARTS, MOST_EULER_PARTS, STAGE_TOLERANCE
 from tescli.systems.solid import Solid
 
-_MOST_ITERATIONS = 40
+_MOST_ITERATIONS = 60
 _EULER_TOLERANCE = 1e-6
-_SLOW = 0.3  # an iteration that leaves more of the error than this calls for a new factorisation
+_PATIENCE, _MEMORY = 20, 5  # iterations before a new factorisation, and iterates mixed
 _KEPT_FACTORISATIONS = 6
 
 
@@ -65,10 +65,15 @@ class Network:
 
     @property
     def fields(self) -> Floats:
-        return self._solid.cells.fields[0].T
+        return np.asarray(self._solid.cells.fields[0].T)
 
     def refresh(self) -> None:
         e.update_cells(self._solid.curves, self._solid.cells)
+
+    def begin(self, is_nonlinear: bool) -> None:
+        """Start a phase, whose flows may list other nodes than the last one's."""
+        self.is_nonlinear = is_nonlinear
+        self._factorisations.clear()
 
     def step(self, flows_at: FlowsAt, duration: float) -> Rates:
         """Advance the solid. Returns the heat that entered by each path."""
@@ -87,7 +92,7 @@ class Network:
     def _second_order(self, flows_at: FlowsAt, duration: float) -> Rates | None:
         fields, solid = self.fields, self._solid
         low, high = fields[e.TEMPERATURE].min(), fields[e.TEMPERATURE].max()
-        fields[e.START] = fields[e.ENTHALPY]
+        fields[e.START], fields[e.OLD_CAPACITY] = fields[e.ENTHALPY], fields[e.CAPACITY]
         first, settled = self._stage(flows_at, e.STAGE, e.STAGE * duration, STAGE_TOLERANCE)
         if not settled:
             return None
@@ -117,15 +122,16 @@ class Network:
     ) -> tuple[Rates, bool]:
         fields, inertia = self.fields, self._solid.mass / duration
         temperature = fields[e.TEMPERATURE]
-        error, is_slow = np.inf, False
-        for _ in range(_MOST_ITERATIONS):
+        history: list[tuple[Floats, Floats]] = []
+        for iteration in range(1, _MOST_ITERATIONS + 1):
+            is_slow = len(history) >= _PATIENCE
             flows = flows_at(share)
             slopes, self._span = flows.slopes(), flows.span
             # Durations that differ by round-off share a factorisation, with the inertia it holds.
             key = (float(f"{duration:.9g}"), flows.mode)
             kept = self._factorisations.pop(key, None)
             if is_slow or kept is None or not np.allclose(slopes, kept.slopes, rtol=0.2, atol=0):
-                kept = self._factorise(flows, slopes, inertia)
+                kept, history = self._factorise(flows, slopes, inertia), []
             self._factorisations[key] = kept
             if len(self._factorisations) > _KEPT_FACTORISATIONS:
                 del self._factorisations[next(iter(self._factorisations))]
@@ -139,12 +145,15 @@ class Network:
             expected = temperature + change
             fields[e.ENTHALPY] += kept.capacity * change / inertia
             self.refresh()
-            last_error, error = error, float(np.abs(temperature - expected).max())
+            error = float(np.abs(temperature - expected).max())
             if self.is_nonlinear or not np.array_equal(slopes, kept.slopes):
                 error = max(error, 0.1 * float(np.abs(change).max()))
             if error <= tolerance:
                 return rates, True
-            is_slow = error > _SLOW * last_error
+            history.append((fields[e.ENTHALPY].copy(), change))
+            if len(history) > 1 and iteration < _MOST_ITERATIONS:
+                fields[e.ENTHALPY] = _extrapolated(history)
+                self.refresh()
         return rates, False
 
     def _factorise(self, flows: Flows, slopes: Floats, inertia: Floats) -> _Factorisation:
@@ -163,6 +172,16 @@ class Network:
         options = {"SymmetricMode": True}
         solver = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
         return _Factorisation(solver, capacity, flows, slopes)
+
+
+def _extrapolated(history: list[tuple[Floats, Floats]]) -> Floats:
+    """Anderson's mix of the last iterates: the one whose changes would cancel best."""
+    iterates, changes = (np.array(part) for part in zip(*history[-_MEMORY:], strict=True))
+    differences = changes[-1] - changes[:-1]
+    weights = np.linalg.lstsq(differences @ differences.T, differences @ changes[-1], rcond=1e-12)[
+        0
+    ]
+    return np.asarray(iterates[-1] - weights @ (iterates[-1] - iterates[:-1]))
 
 
 def _net_heat(flows: Flows, temperature: Floats) -> tuple[Floats, Rates]:

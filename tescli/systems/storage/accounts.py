@@ -171,8 +171,9 @@ class Accounts:
         if tally.first_shortfall is not None:
             reached = abs(run.last_row["fluid_power_w"]) / 1e3
             self.warnings["power", run.index] = (
-                f'phase "{run.name}" cannot reach its power from {tally.first_shortfall / 3600:.2f} h '
-                f"on: the pump is at its limit (mass_flow), and gives {reached:.4g} kW at the end"
+                f'phase "{run.name}" cannot reach its power, first at '
+                f"{tally.first_shortfall / 3600:.2f} h: the pump is at its limit (mass_flow), and "
+                f"the phase ends at {reached:.4g} kW"
             )
 
     def _warn_of_range(self, tally: PhaseTally, run: PhaseRun) -> None:
@@ -183,8 +184,8 @@ class Accounts:
                 self._worst_excess[subject] = extreme.excess
                 self.warnings[subject] = (
                     f"{self.fluid.name} reaches {extreme.temperature:.1f} °C {extreme.place}, "
-                    f'{extreme.time:g} s into phase "{run.name}": {extreme.excess:.1f} K {side} its '
-                    f"range of {low:g} to {high:g} °C; its properties are held at the range's end"
+                    f'{extreme.time:g} s into phase "{run.name}": {extreme.excess:.1f} K {side} '
+                    f"its range of {low:g} to {high:g} °C; its properties are held at that end"
                 )
 
     def _warn_of_prandtl(self, tally: PhaseTally) -> None:

@@ -19,16 +19,37 @@ from tescli.physics.shells import Shells
 from tescli.systems.columns import fluid_table
 
 _RADIAL_CELLS = 12
-_LEAST_AXIAL_CELLS, _LEAST_BRANCH_CELLS = 4, 16
-_INSULATION_TEMPERATURE = 100.0  # °C at which the insulation's properties are taken
+_LEAST_AXIAL_CELLS, _LEAST_BRANCH_CELLS, _MOST_BRANCH_CELLS = 4, 16, 512
+_CELL_TRANSIT = 2.0  # s
+_REFERENCE_TEMPERATURE = 100.0  # °C, for properties that the model holds constant
 
 
-def axial_cells(case: StorageCase, series: int) -> int:
-    """Columns in each module."""
+def axial_cells(case: StorageCase, series: int, parallel: int) -> int:
+    """Columns in each module.
+
+    Oil mixes within a column, which smears a front unless it passes quickly. A long branch smears
+    the front anyway, so it can do with fewer. Powers of two let a sweep share runs.
+    """
     if case.solver.model == "lumped":
         return 1
-    default = max(_LEAST_AXIAL_CELLS, math.ceil(_LEAST_BRANCH_CELLS / series))
-    return case.solver.axial_cells or default
+    if case.solver.axial_cells:
+        return case.solver.axial_cells
+    module, fluid = case.module, case.fluid.properties.material
+    wanted = _LEAST_BRANCH_CELLS / series
+    if flow := max(phase.mass_flow.span[1] for phase in case.phase) / parallel:
+        bore, length = module.tube.inner_diameter, module.tube_length
+        transit = fluid.density * math.pi * bore**2 / 4 * length / flow
+        conductivity = case.material(module.mix, module.pcm).conductivity_at(_REFERENCE_TEMPERATURE)
+        conductance = 2 * math.pi * conductivity * length
+        conductance /= math.log(module.block.cell_diameter(module.passes) / bore)
+        units = series * conductance / (flow * fluid.specific_heat_at(_REFERENCE_TEMPERATURE))
+        wanted = max(wanted, transit / (_CELL_TRANSIT * math.sqrt(max(1, units / 4))))
+    wanted = min(wanted, _MOST_BRANCH_CELLS / series)
+    return max(_LEAST_AXIAL_CELLS, int(2 ** math.ceil(math.log2(wanted))))
+
+
+def _radial_cells(thickness: float) -> int:
+    return min(4 * _RADIAL_CELLS, math.ceil(_RADIAL_CELLS * math.sqrt(max(1, thickness / 0.05))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,16 +78,16 @@ class Branch:
 def build_branch(case: StorageCase) -> Branch:
     module, tube, fluid = case.module, case.module.tube, case.fluid
     is_radial = case.solver.model == "radial"
-    per_module = axial_cells(case, case.layout.series)
-    rings = (case.solver.radial_cells or _RADIAL_CELLS) if is_radial else 1
-    CELLS.check(case.layout.series * per_module * (rings + 2), "solver", "use fewer cells")
+    per_module = axial_cells(case, case.layout.series, case.layout.parallel)
     length = module.tube_length / per_module
     bore, outside = tube.inner_diameter / 2, max(tube.outer_diameter, tube.inner_diameter) / 2
     edge = module.block.cell_diameter(module.passes) / 2
+    rings = (case.solver.radial_cells or _radial_cells(edge - outside)) if is_radial else 1
+    CELLS.check(case.layout.series * per_module * (rings + 2), "solver", "use fewer cells")
     medium, steel = case.material(module.mix, module.pcm), case.material(tube.material)
     layers = [(case.material(layer.material), layer.thickness) for layer in module.insulation]
     film = case.ambient.heat_transfer_coefficient
-    around = envelope(module.block, layers, film, _INSULATION_TEMPERATURE)
+    around = envelope(module.block, layers, film, _REFERENCE_TEMPERATURE)
 
     # Faces spaced evenly in the cube root of the radius serve both the steep gradient at the
     # tube and the outer rings, which hold the mass.
@@ -90,7 +111,7 @@ def build_branch(case: StorageCase) -> Branch:
         # The published model: no heat capacity in tube or oil, and all of the concrete at its edge.
         cells, materials = [(0.0, 0.0, 0.0, 0.0)], [oil]
         wall_shape = wall.front_shapes[0] + wall.back_shapes[0]
-        contact += wall_shape / steel.conductivity_at(_INSULATION_TEMPERATURE)
+        contact += wall_shape / steel.conductivity_at(_REFERENCE_TEMPERATURE)
         shapes = (concrete.front_shapes + concrete.back_shapes, np.zeros(1))
     first_medium = len(cells)
     contacts = np.append(contact, np.zeros(rings - 1))

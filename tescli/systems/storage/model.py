@@ -217,14 +217,14 @@ class StorageModel(Model):
             "fluid": case.fluid.properties.name,
             "loss_conductance_w_k": branch.envelope.conductance,
         }
-        if case.solver.model == "radial":
-            figures |= {"axial_cells": branch.per_module, "radial_cells": len(branch.medium_mass)}
-        return figures
+        return figures | self.grid()
 
-    def refined(self) -> dict[str, object]:
-        described = self.describe()
-        keys = [key for key in ("axial_cells", "radial_cells") if key in described]
-        return {f"solver.{key}": 2 * described[key] for key in keys}
+    def grid(self) -> Figures:
+        cells = {
+            "axial_cells": self.branch.per_module,
+            "radial_cells": len(self.branch.medium_mass),
+        }
+        return cells if self.case.solver.model == "radial" else {}
 
     def energy(self) -> float:
         return self.parallel * super().energy()

@@ -1,0 +1,52 @@
+"""The lumped kernel against the plain transcription of the model."""
+
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.harness import Figure, best_times, timed
+from tescli.kernels import lumped
+from tescli.studies.validation.checks import example
+from tescli.systems.driver import simulate
+from tests import oracle
+
+SERIES, STEP, STEPS, FLOW = 44, 60.0, 14_400, 250 / 3600
+INLET = {"mean": 225, "amplitude": 75, "period": "24 h"}
+
+
+def wave(mean, amplitude, period):
+    return mean + amplitude * np.sin(2 * np.pi * (np.arange(STEPS) + 0.5) * STEP / period)
+
+
+def kernel_seconds(case):
+    """Time inside the compiled kernel during a whole run."""
+    spent, kernel = [], lumped.march_lumped
+    with patch.object(
+        lumped, "march_lumped", lambda *a: spent.append(timed(partial(kernel, *a))[0])
+    ):
+        simulate(case)
+    return sum(spent)
+
+
+def measure():
+    varying = {"mean": FLOW, "amplitude": 0.6 * FLOW, "period": "7 h"}
+    for name, flow, flows, target in (
+        ("constant flow", FLOW, np.full(STEPS, FLOW), 50),
+        ("varying flow", varying, wave(FLOW, 0.6 * FLOW, 7 * 3600), 15),
+    ):
+        phase = {"duration": STEP * STEPS, "inlet_temperature": INLET, "mass_flow": flow}
+        keys = {"phase": [phase], "layout.parallel": 1, "ambient.heat_transfer_coefficient": 15}
+        case = example("plant", keys | {"output.interval": "1 h", "solver.time_step": STEP})
+        inlets = wave(225, 75, 86400)
+        plain = partial(oracle.simulate, SERIES, 150.0, inlets, flows, STEP, oracle.DIABATIC)
+        ours, theirs = simulate(case).summary["phases"][0]["fluid_energy_j"], plain()[0]
+        baseline, whole = best_times(plain, partial(simulate, case), repeats=5)
+        kernel = min(kernel_seconds(case) for _ in range(15))
+        nanoseconds = 1e9 / (SERIES * STEPS)
+        detail = f"{kernel * nanoseconds:.1f} ns a module-step against {baseline * nanoseconds:.0f}"
+        yield Figure(f"baseline / kernel, {name}", baseline / kernel, target, detail=detail)
+        yield Figure(f"baseline / whole run, {name}", baseline / whole)
+        yield Figure(
+            f"energy off the baseline (%), {name}", 100 * abs(ours / theirs - 1), None, 0.1
+        )

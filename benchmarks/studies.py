@@ -1,0 +1,48 @@
+"""Studies: the gain from a second core, and the cost of a candidate outside the kernel."""
+
+import tempfile
+from functools import partial
+from unittest.mock import patch
+
+import tescli
+from benchmarks.harness import TES, Figure, best_times, command, timed
+from tescli.kernels import lumped
+from tescli.resources import EXAMPLES
+from tescli.studies.validation.checks import example
+
+
+def overhead(case, options):
+    spent, kernel = [], lumped.march_lumped
+    with patch.object(
+        lumped, "march_lumped", lambda *a: spent.append(timed(partial(kernel, *a))[0])
+    ):
+        seconds, study = timed(lambda: tescli.sweep(case, **options))
+    return 1e3 * (seconds - sum(spent)) / len(study.tables["candidates"]["status"])
+
+
+def measure():
+    with tempfile.TemporaryDirectory() as folder:
+        study = [
+            *TES,
+            "sweep",
+            EXAMPLES / "daily-cycle.toml",
+            "--series",
+            "8..15",
+            "--out",
+            f"{folder}/out",
+        ]
+        one, two = best_times(
+            *(command(*study, "--parallel", "2..5", "--jobs", n) for n in (1, 2)), repeats=2
+        )
+    yield Figure("one core / two cores", one / two, 1.7, detail=f"{one:.1f} s against {two:.1f}")
+
+    # A constraint on a phase's figure makes every candidate a run of its own, with its own tables.
+    flows = [(400 + step) / 3600 for step in range(300)]
+    options = {
+        "series": 20,
+        "parallel": 2,
+        "vary": {"phase.mass_flow": flows},
+        "constraints": ["efficiency > 0"],
+    }
+    least = min(overhead(example("plant"), options) for _ in range(5))
+    yield Figure("a candidate's time outside the kernel (ms)", least, at_most=2)
