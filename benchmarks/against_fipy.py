@@ -139,23 +139,35 @@ def at_equal_error(name, case, column, theirs, finest, target):
     reference = simulate(variant(day, finest)).tables["timeseries"][column][1:]
     seconds, fluxes = timed(theirs)
     their_error = np.abs(fluxes[5::6] - reference).max()
-    our_error = np.abs(simulate(day).tables["timeseries"][column][1:] - reference).max()
-    ours = best_time(partial(simulate, day))
+    for step in (3600, 1800, 1200, 600):  # the longest that is at least as accurate
+        run = partial(simulate, variant(day, {"solver.time_step": step}))
+        our_error = np.abs(run().tables["timeseries"][column][1:] - reference).max()
+        if our_error <= their_error:
+            break
+    ours = best_time(run)
     yield Figure(
         f"FiPy / tes, {name}",
         seconds / ours,
         target,
         detail=f"{1e3 * ours:.1f} ms against {seconds:.1f} s",
     )
-    detail = f"{our_error:.2g} W/m² against {their_error:.2g}"
+    detail = f"{our_error:.2g} W/m² at {step} s steps against {their_error:.2g} at 600"
     yield Figure(f"error, tes / FiPy, {name}", our_error / their_error, None, 1, detail)
 
 
 def measure():
     case, errors = exact.tube_case(exact.REFERENCE_TUBE), exact.tube_errors(exact.REFERENCE_TUBE)
-    seconds, rows = timed(fipy_tube)
+    with np.errstate(invalid="ignore"):  # FiPy divides by the zero conductivity along the tube
+        seconds, rows = timed(fipy_tube)
     their_error = np.abs(errors(rows)).max()
-    grids = {"default grid": {}, "8 x 6 cells": {"solver.axial_cells": 8, "solver.radial_cells": 6}}
+    grids = {
+        "default grid": {},
+        "8 x 6 cells, 120 s": {
+            "solver.axial_cells": 8,
+            "solver.radial_cells": 6,
+            "solver.time_step": 120,
+        },
+    }
     for name, grid in grids.items():
         run = partial(simulate, variant(case, grid))
         our_error, ours = np.abs(errors(run().tables["timeseries"])).max(), best_time(run, 15)

@@ -32,7 +32,7 @@ def measure():
             f"{folder}/out",
         ]
         one, two = best_times(
-            *(command(*study, "--parallel", "2..5", "--jobs", n) for n in (1, 2)), repeats=2
+            *(command(*study, "--parallel", "2..7", "--jobs", n) for n in (1, 2)), repeats=2
         )
     yield Figure("one core / two cores", one / two, 1.7, detail=f"{one:.1f} s against {two:.1f}")
 

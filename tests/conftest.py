@@ -1,8 +1,11 @@
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from tests.helpers import TES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -15,3 +18,18 @@ def reference_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("TES_REFERENCE_DATA does not name the folder of reference data")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def tes(tmp_path):
+    """Runs the real command in an empty folder, and checks its exit status."""
+
+    def run(*words, status=0, **options):
+        done = subprocess.run(
+            [*TES, *map(str, words)], cwd=tmp_path, capture_output=True, text=True, **options
+        )
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run

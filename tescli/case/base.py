@@ -1,6 +1,6 @@
 """What every kind of case has in common."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
@@ -46,15 +46,15 @@ CASE_FORMAT = 1
 
 def walk(node: object, key: Key = ()) -> Iterator[tuple[Key, object]]:
     """Every table and signal in a validated table, with its key."""
-    if isinstance(node, Table | Signal):
+    children: Iterable[tuple[str | int, object]] = ()
+    if isinstance(node, tuple | dict):
+        children = enumerate(node) if isinstance(node, tuple) else node.items()
+    elif isinstance(node, Table | Signal):
         yield key, node
-    if isinstance(node, Table | dict):
-        for name, child in (node if isinstance(node, dict) else node.__dict__).items():
-            if isinstance(child, Table | Signal | dict | tuple):
-                yield from walk(child, (*key, name))
-    elif isinstance(node, tuple) and node and isinstance(node[0], Table):
-        for index, child in enumerate(node):
-            yield from walk(child, (*key, index))
+        children = node.__dict__.items() if isinstance(node, Table) else ()
+    for name, child in children:
+        if child is not None and not isinstance(child, (str, float, int)):
+            yield from walk(child, (*key, name))
 
 
 def _profile(value: object) -> object:

@@ -2,6 +2,7 @@
 
 import typing
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from tescli.case.base import Case, Measurement, walk
@@ -10,31 +11,44 @@ from tescli.case.schema import Key, Problem, Table, key_path
 from tescli.case.signals import Signal
 
 
-def input_warnings(case: Case) -> list[str]:
-    doubts = [*_bare_numbers(case), *case.doubts(), *_late_measurements(case)]
-    warnings = [f"{key_path(key)}: {message}" for key, message in doubts]
-    for _, node in walk(case):
-        reading = node.trace if isinstance(node, Measurement) else node
-        warnings += getattr(reading, "warnings", ())
-    return list(dict.fromkeys(warnings))
+_Nodes = list[tuple[Key, object]]
 
 
-def files_understood(case: Case) -> list[dict[str, Any]]:
-    readings = []
-    for key, node in walk(case):
-        reading = node.trace if isinstance(node, Measurement) else node
-        if understood := getattr(reading, "understood", None):
-            readings.append({"key": key_path(key), **understood})
-    return readings
+def _review(case: Case) -> tuple[list[dict[str, Any]], list[str]]:
+    """How each file was understood, and the warnings."""
+    nodes = list(walk(case))
+    doubts = [*_bare_numbers(case, nodes), *case.doubts(), *_late_measurements(case, nodes)]
+    readings, warnings = [], [f"{key_path(key)}: {message}" for key, message in doubts]
+    for key, node in nodes:
+        source = node.trace if isinstance(node, Measurement) else node
+        if hasattr(type(source), "understood") or source is not node:
+            if understood := getattr(source, "understood", None):
+                readings.append({"key": key_path(key), **understood})
+            warnings += getattr(source, "warnings", ())
+    return readings, list(dict.fromkeys(warnings))
 
 
-def quantity_in(annotation: object) -> Quantity | None:
+def with_review(summary: dict[str, Any], *cases: Case) -> dict[str, Any]:
+    """The summary with its `inputs`, and with the cases' warnings ahead of its own."""
+    reviews = list(map(_review, cases))
+    warnings = [warning for _, found in reviews for warning in found] + summary["warnings"]
+    inputs = [reading for readings, _ in reviews for reading in readings]
+    return summary | {"warnings": list(dict.fromkeys(warnings)), "inputs": inputs}
+
+
+@cache
+def _quantity_of(table: type[Table], name: str) -> Quantity | None:
+    field = table.model_fields[name]
+    return _quantity_in([*field.metadata, field.annotation])
+
+
+def _quantity_in(annotation: object) -> Quantity | None:
     """The quantity behind a field's annotation or metadata, if there is one."""
     found = getattr(annotation, "quantity", annotation)
     if isinstance(found, Quantity):
         return found
     inner = annotation if isinstance(annotation, list) else typing.get_args(annotation)
-    return next(filter(None, map(quantity_in, inner)), None)
+    return next(filter(None, map(_quantity_in, inner)), None)
 
 
 def _written(document: Any, key: Key) -> Any:
@@ -48,19 +62,18 @@ def _written(document: Any, key: Key) -> Any:
     return document
 
 
-def _bare_numbers(case: Case) -> Iterator[Problem]:
-    for key, table in walk(case):
+def _bare_numbers(case: Case, nodes: _Nodes) -> Iterator[Problem]:
+    for key, table in nodes:
         written = _written(case.source.document, key)
         if isinstance(table, Table) and isinstance(written, dict):
             for name, given in written.items():
-                field = type(table).model_fields[name]
-                quantity = quantity_in([*field.metadata, field.annotation])
+                quantity = _quantity_of(type(table), name)
                 if quantity and (doubt := quantity.doubt(given)):
                     yield (*key, name), doubt
 
 
-def _late_measurements(case: Case) -> Iterator[Problem]:
-    signals = (node for _, node in walk(case) if isinstance(node, Signal) and node.understood)
+def _late_measurements(case: Case, nodes: _Nodes) -> Iterator[Problem]:
+    signals = (node for _, node in nodes if isinstance(node, Signal) and node.understood)
     driving = {signal.spec["file"] for signal in signals}
     for index, measurement in enumerate(case.measurement):
         origin = measurement.trace.origin

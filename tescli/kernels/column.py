@@ -18,7 +18,7 @@ from tescli.kernels.enthalpy import (
     TEMPERATURE,
     Cells,
     Curves,
-    update_cell,
+    follow_enthalpy,
 )
 from tescli.kernels.lookup import between, exchange_at, flow_slot, temperature_slot
 from tescli.kernels.records import FluidTable
@@ -235,7 +235,7 @@ def solve_stage(
                 change = matrix[i, _CHANGE]
                 expected = own[i, TEMPERATURE] + change
                 own[i, ENTHALPY] += own[i, CAPACITY] * change
-                update_cell(curves, cells, j, i)
+                follow_enthalpy(curves, cells, j, i)
                 moved = max(moved, abs(change))
                 mismatch = max(mismatch, abs(own[i, TEMPERATURE] - expected))
             settled = mismatch <= tolerance and (

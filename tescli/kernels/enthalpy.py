@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numba import uintp
 
 from tescli.arrays import Floats, Integers
 from tescli.kernels.compiler import inlined, kernel, part
@@ -105,6 +106,20 @@ def update_cell(curves: Curves, cells: Cells, column: int, cell: int) -> None:
     fields[column, cell, LATENT] = held
     fields[column, cell, CAPACITY] = 1.0 / slope
     fields[column, cell, RESISTIVITY] = knots[k, _RESISTIVITY] + rise * knots[k, _RESISTIVITY_SLOPE]
+
+
+@inlined
+def follow_enthalpy(curves: Curves, cells: Cells, column: int, cell: int) -> None:
+    """`update_cell`, for a cell that has been through it before."""
+    knot = uintp(curves.segments[cell, 0])
+    if knot == uintp(curves.segments[cell, 1]):  # one straight line, so only temperature moves
+        knots, fields = curves.knots, cells.fields
+        rise = (fields[column, cell, ENTHALPY] - knots[knot, _SENSIBLE]) * knots[
+            knot, _SENSIBLE_RISE
+        ]
+        fields[column, cell, TEMPERATURE] = knots[knot, _TEMPERATURE] + rise
+    else:
+        update_cell(curves, cells, column, cell)
 
 
 @part

@@ -1,21 +1,26 @@
 """Interpolation in a fluid table."""
 
+from numba import uintp
+
 from tescli.arrays import Floats
 from tescli.kernels.compiler import inlined
 from tescli.kernels.records import FluidTable
 
 
+# Indices are unsigned, which spares the test for counting from the end in every look-up.
+
+
 @inlined
 def temperature_slot(fluid: FluidTable, temperature: float) -> tuple[int, float]:
     position = (temperature - fluid.first_temperature) * fluid.points_per_kelvin
-    index = min(max(int(position), 0), len(fluid.enthalpy) - 2)
+    index = int(min(max(position, 0.0), len(fluid.enthalpy) - 2.0))
     return index, position - index
 
 
 @inlined
 def between(values: Floats, index: int, share: float) -> float:
-    low: float = values[index]
-    high: float = values[index + 1]
+    low: float = values[uintp(index)]
+    high: float = values[uintp(index + 1)]
     return low + share * (high - low)
 
 
@@ -34,16 +39,23 @@ def flow_slot(flows: Floats, flow: float) -> tuple[int, float]:
 
 
 @inlined
+def exchange_in_row(
+    table: Floats, row: int, side: int, slot: tuple[int, float], quantity: int
+) -> float:
+    index, share = slot
+    low: float = table[uintp(row), uintp(side), uintp(index), uintp(quantity)]
+    high: float = table[uintp(row), uintp(side), uintp(index + 1), uintp(quantity)]
+    return low + share * (high - low)
+
+
+@inlined
 def exchange_at(
     table: Floats, level: tuple[int, float], side: int, slot: tuple[int, float], quantity: int
 ) -> float:
-    (row, blend), (index, share) = level, slot
-    value: float = table[row, side, index, quantity]
-    value += share * (table[row, side, index + 1, quantity] - value)
+    row, blend = level
+    value = exchange_in_row(table, row, side, slot, quantity)
     if blend > 0.0:
-        above: float = table[row + 1, side, index, quantity]
-        above += share * (table[row + 1, side, index + 1, quantity] - above)
-        value += blend * (above - value)
+        value += blend * (exchange_in_row(table, row + 1, side, slot, quantity) - value)
     return value
 
 

@@ -1,16 +1,19 @@
 """The lumped module with constant solid properties: the fast path for long branches and years.
 
 Each module's exchange is read from a table at the oil temperatures of the step before. Only one
-multiply-add then links a module to the next, so the processor overlaps many modules. The solid
-follows its exponential through the step, and receives exactly the enthalpy that the oil gives up.
+multiply-add then links a module to the next, and the rest runs in short loops that the processor
+overlaps. The solid follows its exponential through the step, and receives exactly the enthalpy
+that the oil gives up.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from tescli.arrays import Floats
 from tescli.kernels import records as r
-from tescli.kernels.compiler import inlined, kernel, part
-from tescli.kernels.lookup import between, driven, exchange_at, flow_slot, temperature_slot
+from tescli.kernels.compiler import inlined, kernel
+from tescli.kernels.lookup import between, driven, exchange_in_row, flow_slot, temperature_slot
 from tescli.kernels.records import Drive, FluidTable, Record
 
 # Quantities in the exchange table; the last two are per kg/s.
@@ -18,6 +21,8 @@ EFFECTIVENESS, CONDUCTANCE, DROP = range(3)
 
 # After a larger change in the drive, the last step's oil temperatures are a poor guess.
 _INLET_JUMP, _FLOW_JUMP, _SETTLING_PASSES = 1.0, 0.02, 4
+
+_Now = tuple[float, float, float]  # inlet temperature, flow and ambient temperature
 
 
 class Module(NamedTuple):
@@ -28,155 +33,151 @@ class Module(NamedTuple):
 
 class Branch(NamedTuple):
     solid: Floats
-    oil: Floats  # leaving each module, as a mean over the last step
+    oil: Floats  # the inlet, then what leaves each module, as means over the last step
     last_drive: Floats  # inlet temperature and flow of the last step; NaN when unknown
+    # Scratch space, one longer than `solid`.
     trial_oil: Floats
+    effectiveness: Floats
+    conductance: Floats
+    drop: Floats
+    inlet_share: Floats  # a module's mean temperature is this times its inlet, plus the rest
+    rest: Floats
+    given: Floats
+
+
+def new_branch(solid: Floats, outlets: Floats, last_drive: Floats) -> Branch:
+    oil = np.concatenate([outlets[:1], outlets])
+    return Branch(solid.copy(), oil, last_drive, *np.zeros((7, len(oil))))
 
 
 @inlined
-def _pass_module(
-    module: Module,
-    exchange: tuple[float, float],
-    inlet: float,
-    solid: float,
-    ambient: float,
-    duration: float,
-) -> tuple[float, float]:
-    """The outlet and the solid temperature, both as means over the step."""
-    effectiveness, conductance = exchange
-    per_watt = duration * (1.0 / module.heat_capacity)
-    x = (conductance + module.loss_conductance) * per_watt
-    # Mean rise per watt of initial heat flow, with exp(x) replaced by its cubic.
-    response = per_watt * (0.5 + x * (1 / 6)) / (1.0 + x * (1.0 + x * (0.5 + x * (1 / 6))))
-    inlet_share = response * conductance
-    rest = solid - inlet_share * solid - response * module.loss_conductance * (solid - ambient)
-    outlet = (1.0 - effectiveness + effectiveness * inlet_share) * inlet + effectiveness * rest
-    return outlet, rest + inlet_share * inlet
-
-
-@part
-def _settle(
-    module: Module,
-    fluid: FluidTable,
-    solid: Floats,
-    oil: Floats,
-    now: tuple[float, float, float],
-    duration: float,
-    passes: int,
+def _pass_oil(
+    module: Module, fluid: FluidTable, branch: Branch, oil: Floats, now: _Now, duration: float
 ) -> None:
-    """Iterate the oil temperatures, leaving the solid as it is."""
+    """Replace a guess of the oil's mean temperatures over a step by a better one."""
     inlet, flow, ambient = now
-    level = flow_slot(fluid.flows, flow)
-    for _ in range(passes):
-        temperature = guessed_inlet = inlet
-        for i in range(len(solid)):
-            mean = 0.5 * (guessed_inlet + oil[i])
-            guessed_inlet = oil[i]
-            slot, side = temperature_slot(fluid, mean), int(solid[i] > mean)
-            effectiveness = exchange_at(fluid.exchange, level, side, slot, EFFECTIVENESS)
-            if duration > 0.0:
-                conductance = flow * exchange_at(fluid.exchange, level, side, slot, CONDUCTANCE)
-                temperature, _mean_solid = _pass_module(
-                    module, (effectiveness, conductance), temperature, solid[i], ambient, duration
-                )
-            else:
-                temperature = (1.0 - effectiveness) * temperature + effectiveness * solid[i]
-            oil[i] = temperature
+    solid, count = branch.solid, len(branch.solid)
+    (row, blend), table = flow_slot(fluid.flows, flow), fluid.exchange
+    oil[0] = inlet
+    for i in range(count):
+        mean = 0.5 * (oil[i] + oil[i + 1])
+        slot, side = temperature_slot(fluid, mean), int(solid[i] > mean)
+        effectiveness = exchange_in_row(table, row, side, slot, EFFECTIVENESS)
+        conductance = exchange_in_row(table, row, side, slot, CONDUCTANCE)
+        drop = exchange_in_row(table, row, side, slot, DROP)
+        if blend > 0.0:
+            effectiveness += blend * (
+                exchange_in_row(table, row + 1, side, slot, EFFECTIVENESS) - effectiveness
+            )
+            conductance += blend * (
+                exchange_in_row(table, row + 1, side, slot, CONDUCTANCE) - conductance
+            )
+            drop += blend * (exchange_in_row(table, row + 1, side, slot, DROP) - drop)
+        branch.effectiveness[i], branch.conductance[i] = effectiveness, conductance
+        branch.drop[i] = drop
+
+    per_watt, loss = duration / module.heat_capacity, module.loss_conductance
+    for i in range(count):
+        conductance = flow * branch.conductance[i]
+        x = (conductance + loss) * per_watt
+        # Mean rise per watt of initial heat flow, with exp(x) replaced by its cubic.
+        cubic = 1.0 + x * (1.0 + x * (0.5 + x * (1 / 6)))
+        response = per_watt * (0.5 + x * (1 / 3 + x * (1 / 6))) / cubic
+        branch.inlet_share[i] = response * conductance
+        branch.rest[i] = solid[i] - response * (
+            conductance * solid[i] + loss * (solid[i] - ambient)
+        )
+
+    temperature, total_drop = inlet, 0.0
+    for i in range(count):
+        effectiveness = branch.effectiveness[i]
+        kept = 1.0 - effectiveness + effectiveness * branch.inlet_share[i]
+        temperature = oil[i + 1] = kept * temperature + effectiveness * branch.rest[i]
+        total_drop = branch.drop[i] = total_drop + flow * branch.drop[i]
 
 
 @inlined
-def _has_jumped(last_drive: Floats, inlet: float, flow: float) -> bool:
+def _passes(last_drive: Floats, now: _Now) -> int:
+    inlet, flow, _ = now
     inlet_is_near = abs(inlet - last_drive[0]) <= _INLET_JUMP
-    return not (inlet_is_near and abs(flow - last_drive[1]) <= _FLOW_JUMP * flow)
+    is_near = inlet_is_near and abs(flow - last_drive[1]) <= _FLOW_JUMP * flow
+    return 1 if is_near else 1 + _SETTLING_PASSES
 
 
-@part
+@inlined
+def _enthalpy(fluid: FluidTable, temperature: float) -> float:
+    index, share = temperature_slot(fluid, temperature)
+    return between(fluid.enthalpy, index, share)
+
+
+@inlined
 def _step(
     module: Module,
     fluid: FluidTable,
     branch: Branch,
-    now: tuple[float, float, float],
+    now: _Now,
     duration: float,
     row: Floats,
     upstream: Floats,
 ) -> None:
     inlet, flow, ambient = now
-    solid, oil = branch.solid, branch.oil
-    level = flow_slot(fluid.flows, flow)
-    index, share = temperature_slot(fluid, inlet)
-    mass = flow * duration
-    volume = mass / between(fluid.density, index, share)
-    inlet_enthalpy = between(fluid.enthalpy, index, share)
-    temperature = guessed_inlet = inlet
-    coldest = hottest = inlet if flow > 0.0 else solid[0]
-    given = lost = drop = 0.0
-    for i in range(len(solid)):
-        mean = 0.5 * (guessed_inlet + oil[i])
-        guessed_inlet = oil[i]
-        slot, side = temperature_slot(fluid, mean), int(solid[i] > mean)
-        effectiveness = exchange_at(fluid.exchange, level, side, slot, EFFECTIVENESS)
-        conductance = flow * exchange_at(fluid.exchange, level, side, slot, CONDUCTANCE)
-        drop += flow * exchange_at(fluid.exchange, level, side, slot, DROP)
-        temperature, mean_solid = _pass_module(
-            module, (effectiveness, conductance), temperature, solid[i], ambient, duration
-        )
-        oil[i] = temperature
-        coldest, hottest = min(coldest, temperature), max(hottest, temperature)
+    solid, oil, given, count = branch.solid, branch.oil, branch.given, len(branch.solid)
+    for _ in range(_passes(branch.last_drive, now)):
+        _pass_oil(module, fluid, branch, oil, now, duration)
+    branch.last_drive[0], branch.last_drive[1] = inlet, flow
 
-        index, share = temperature_slot(fluid, temperature)
-        given_so_far = mass * (inlet_enthalpy - between(fluid.enthalpy, index, share))
-        loss = module.loss_conductance * duration * (mean_solid - ambient)
-        solid[i] += (given_so_far - given - loss) * (1.0 / module.heat_capacity)
-        given = given_so_far
-        lost += loss
-        upstream[i, r.UPSTREAM_HEAT] += given
-        upstream[i, r.UPSTREAM_PUMPING] += drop * volume
-        upstream[i, r.UPSTREAM_PEAK_DROP] = max(upstream[i, r.UPSTREAM_PEAK_DROP], drop)
-    row[r.INTEGRAL + r.FRONT_HEAT] = given
-    row[r.INTEGRAL + r.BACK_HEAT] = -lost
+    mass, entering = flow * duration, _enthalpy(fluid, inlet)
+    index, share = temperature_slot(fluid, inlet)
+    volume = mass / between(fluid.density, index, share)
+    coldest = hottest = inlet if flow > 0.0 else solid[0]
+    excess = 0.0
+    for i in range(count):
+        outlet = oil[i + 1]
+        given[i + 1] = mass * (entering - _enthalpy(fluid, outlet))
+        coldest, hottest = min(coldest, outlet), max(hottest, outlet)
+        branch.rest[i] += branch.inlet_share[i] * oil[i] - ambient
+        excess += branch.rest[i]
+    loss, per_joule = module.loss_conductance * duration, 1.0 / module.heat_capacity
+    for i in range(count):
+        solid[i] += (given[i + 1] - given[i] - loss * branch.rest[i]) * per_joule
+    heat, pumping = upstream[r.UPSTREAM_HEAT], upstream[r.UPSTREAM_PUMPING]
+    peak = upstream[r.UPSTREAM_PEAK_DROP]
+    for i in range(count):
+        heat[i] += given[i + 1]
+        pumping[i] += branch.drop[i] * volume
+        peak[i] = max(peak[i], branch.drop[i])
+    row[r.INTEGRAL + r.FRONT_HEAT] = given[count]
+    row[r.INTEGRAL + r.BACK_HEAT] = -loss * excess
     row[r.INTEGRAL + r.MASS_FLOW] = mass
-    row[r.INTEGRAL + r.OUTLET] = temperature * duration
-    row[r.INTEGRAL + r.PUMPING] = drop * volume
+    row[r.INTEGRAL + r.OUTLET] = oil[count] * duration
+    row[r.INTEGRAL + r.PUMPING] = branch.drop[count - 1] * volume
     row[r.COLDEST_FLUID], row[r.HOTTEST_FLUID] = coldest, hottest
 
 
-@part
+@inlined
 def _observe(
-    module: Module,
-    fluid: FluidTable,
-    branch: Branch,
-    now: tuple[float, float, float],
-    row: Floats,
-    upstream: Floats,
+    module: Module, fluid: FluidTable, branch: Branch, now: _Now, row: Floats, upstream: Floats
 ) -> None:
     """The rates at this instant. The oil temperatures go to `trial_oil`."""
     inlet, flow, ambient = now
-    solid, oil = branch.solid, branch.trial_oil
-    for i in range(len(solid)):
+    solid, oil, count = branch.solid, branch.trial_oil, len(branch.solid)
+    for i in range(count + 1):
         oil[i] = branch.oil[i]
-    passes = _SETTLING_PASSES if _has_jumped(branch.last_drive, inlet, flow) else 1
-    _settle(module, fluid, solid, oil, now, 0.0, passes)
-    level = flow_slot(fluid.flows, flow)
-    temperature, drop, total = inlet, 0.0, 0.0
-    for i in range(len(solid)):
-        slot = temperature_slot(fluid, 0.5 * (temperature + oil[i]))
-        drop += flow * exchange_at(fluid.exchange, level, 0, slot, DROP)
-        upstream[i, r.UPSTREAM_PEAK_DROP] = max(upstream[i, r.UPSTREAM_PEAK_DROP], drop)
-        temperature = oil[i]
+    for _ in range(_passes(branch.last_drive, now)):
+        _pass_oil(module, fluid, branch, oil, now, 0.0)
+    total = 0.0
+    for i in range(count):
+        upstream[r.UPSTREAM_PEAK_DROP, i] = max(upstream[r.UPSTREAM_PEAK_DROP, i], branch.drop[i])
         total += solid[i]
-    index, share = temperature_slot(fluid, inlet)
-    inlet_enthalpy = between(fluid.enthalpy, index, share)
-    index, share = temperature_slot(fluid, temperature)
-    row[r.FRONT_HEAT] = flow * (inlet_enthalpy - between(fluid.enthalpy, index, share))
-    row[r.BACK_HEAT] = module.loss_conductance * (len(solid) * ambient - total)
-    row[r.MASS_FLOW], row[r.OUTLET], row[r.PRESSURE_DROP] = flow, temperature, drop
-    row[r.FRONT_SURFACE] = oil[0]
-    row[r.MEDIUM_ENERGY] = module.medium_capacity * total
-    row[r.MEAN_TEMPERATURE] = total / len(solid)
+    row[r.FRONT_HEAT] = flow * (_enthalpy(fluid, inlet) - _enthalpy(fluid, oil[count]))
+    row[r.BACK_HEAT] = module.loss_conductance * (count * ambient - total)
+    row[r.MASS_FLOW], row[r.PRESSURE_DROP] = flow, branch.drop[count - 1]
+    row[r.FRONT_SURFACE], row[r.OUTLET] = oil[1], oil[count]
+    row[r.MEDIUM_ENERGY], row[r.MEAN_TEMPERATURE] = module.medium_capacity * total, total / count
 
 
 @inlined
-def _drive_at(drive: Drive, step: int, share: float) -> tuple[float, float, float]:
+def _drive_at(drive: Drive, step: int, share: float) -> _Now:
     return (
         driven(drive.values, step, r.FRONT + r.TEMPERATURE, share),
         driven(drive.values, step, r.FLOW, share),
@@ -193,16 +194,13 @@ def march_lumped(
     for step in range(len(drive.durations)):
         duration, row = drive.durations[step], record.rows[step]
         if duration > 0.0:
-            now = _drive_at(drive, step, 0.5)
-            jumped = _has_jumped(branch.last_drive, now[0], now[1])
-            passes = _SETTLING_PASSES if jumped else 0
-            _settle(module, fluid, branch.solid, branch.oil, now, duration, passes)
-            _step(module, fluid, branch, now, duration, row, record.upstream)
-            branch.last_drive[0], branch.last_drive[1] = now[0], now[1]
+            _step(
+                module, fluid, branch, _drive_at(drive, step, 0.5), duration, row, record.upstream
+            )
         if drive.wanted[step]:
             _observe(module, fluid, branch, _drive_at(drive, step, 1.0), row, record.upstream)
             if drive.pictured[step]:
                 for i in range(len(branch.solid)):
-                    record.temperatures[picture, i, 0] = branch.trial_oil[i]
+                    record.temperatures[picture, i, 0] = branch.trial_oil[i + 1]
                     record.temperatures[picture, i, 1] = branch.solid[i]
                 picture += 1

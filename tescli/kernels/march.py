@@ -58,7 +58,10 @@ def _solve(system: System, duration: float, tolerance: float) -> bool:
         else:
             high = flow
         guess = flow + (1.0 - share) * (flow - last_flow) / (share - last_share)
-        if not low < guess < high:
+        if high - low < 0.01 * flow and not low < guess < high:
+            # An early trial had unsettled conductances, so its end of the bracket may be false.
+            low, high, guess = 0.0, math.inf, flow / share
+        elif not low < guess < high:
             guess = 0.5 * (low + high)
         last_flow, last_share, flow = flow, share, min(guess, limit)
     return settled
@@ -194,10 +197,10 @@ def _write_row(column: Column, cells: Cells, work: Work, record: Record, step: i
         spread = max(spread, high - low)
         coldest = min(coldest, fields[j, 0, e.TEMPERATURE])
         hottest = max(hottest, fields[j, 0, e.TEMPERATURE])
-        record.upstream[j, r.UPSTREAM_HEAT] += work.booked[j, r.UPSTREAM_HEAT]
-        record.upstream[j, r.UPSTREAM_PUMPING] += work.booked[j, r.UPSTREAM_PUMPING]
-        peak = max(record.upstream[j, r.UPSTREAM_PEAK_DROP], work.along[j, ALONG_DROP])
-        record.upstream[j, r.UPSTREAM_PEAK_DROP] = peak
+        record.upstream[r.UPSTREAM_HEAT, j] += work.booked[j, r.UPSTREAM_HEAT]
+        record.upstream[r.UPSTREAM_PUMPING, j] += work.booked[j, r.UPSTREAM_PUMPING]
+        peak = max(record.upstream[r.UPSTREAM_PEAK_DROP, j], work.along[j, ALONG_DROP])
+        record.upstream[r.UPSTREAM_PEAK_DROP, j] = peak
     for rate in range(r.RATES):
         row[rate] = work.rates[rate]
     for value in (r.PRESSURE_DROP, r.FRONT_SURFACE, r.BACK_SURFACE):

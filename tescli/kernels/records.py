@@ -30,7 +30,7 @@ INTEGRAL = RATES
 ) = range(2 * RATES, 2 * RATES + 10)
 ROW_WIDTH = 2 * RATES + 10
 
-# Columns of `Record.upstream`: totals from the inlet to the end of each column.
+# Rows of `Record.upstream`: totals from the inlet to the end of each column.
 UPSTREAM_HEAT, UPSTREAM_PUMPING, UPSTREAM_PEAK_DROP = range(3)
 
 

@@ -78,6 +78,8 @@ class Fluid:
         below = self.enthalpies[0] - reach * table.specific_heat[0]
         above = self.enthalpies[-1] + reach * table.specific_heat[-1]
         sensible = np.concatenate([[below], self.enthalpies, [above]])
+        if len(self.points.temperatures) == 1:
+            knots, sensible = knots[[0, -1]], sensible[[0, -1]]
         zeros = np.zeros(len(knots))
         density = float(np.mean(table.density))
         return Material(self.name, density, knots, sensible, zeros, zeros, zeros + 1)

@@ -3,7 +3,7 @@
 from tescli.case.air_store import AirStoreCase
 from tescli.case.base import Case
 from tescli.case.load import variant
-from tescli.case.review import files_understood, input_warnings
+from tescli.case.review import with_review
 from tescli.errors import InputError
 from tescli.studies.outcome import Study, heading
 from tescli.systems.driver import Progress, simulate
@@ -23,7 +23,7 @@ def compare_arrangements(case: Case, progress: Progress | None = None) -> Study:
             f'{case.source.path}: comparing needs kind = "air-store" with [collector], [store] and '
             "[recuperator]; for other choices, use `tes sweep --vary`"
         )
-    seasons, months, warnings = [], [], input_warnings(case)
+    seasons, months, warnings = [], [], []
     for done, (name, parts) in enumerate(_LEFT_OUT.items(), 1):
         changed = variant(case, dict.fromkeys((*parts, "measurement")))
         summary = simulate(changed, summary_only=True).summary
@@ -38,8 +38,10 @@ def compare_arrangements(case: Case, progress: Progress | None = None) -> Study:
         kind=case.kind,
         arrangements=seasons,
         months=months,
-        inputs=files_understood(case),
-        warnings=list(dict.fromkeys(warnings)),
+        warnings=warnings,
     )
     tables = {"arrangements": seasons, "monthly": months}
-    return Study(summary, {name: as_columns(rows) for name, rows in tables.items() if rows})
+    return Study(
+        with_review(summary, case),
+        {name: as_columns(rows) for name, rows in tables.items() if rows},
+    )

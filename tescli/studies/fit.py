@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 from tescli.arrays import Floats
 from tescli.case.base import Case
 from tescli.case.load import variant
-from tescli.case.review import files_understood, input_warnings
+from tescli.case.review import with_review
 from tescli.errors import InputError
 from tescli.studies.measured import Comparison, compare, for_comparison, residual_table
 from tescli.studies.outcome import Study, heading
@@ -105,10 +105,9 @@ def fit_summary(cases: Sequence[Case], solution: Solution, **own: object) -> Stu
         rmse=pooled(solution.comparisons),
         rmse_before=pooled(solution.before),
         measurements=measurements,
-        inputs=[reading for case in cases for reading in files_understood(case)],
-        warnings=list(dict.fromkeys([*input_warnings(cases[0]), *solution.warnings])),
+        warnings=solution.warnings,
     )
-    return Study(summary, {"residuals": residual_table(solution.comparisons)})
+    return Study(with_review(summary, *cases), {"residuals": residual_table(solution.comparisons)})
 
 
 def run_fit(cases: Sequence[Case], progress: Progress | None = None) -> Study:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tescli.case.base import Case, column_stem
 from tescli.case.load import variant
-from tescli.case.review import files_understood, input_warnings
+from tescli.case.review import with_review
 from tescli.case.storage import StorageCase
 from tescli.case.studies import Sweep
 from tescli.errors import InputError, located
@@ -55,6 +55,7 @@ def run_sweep(
     """With `out`, finished candidates are kept beside it; see `Study.checkpoint`."""
     options = case.sweep
     assert options is not None
+    case = variant(case, {"sweep": None})  # or each candidate would check the whole table again
     executor = Executor(
         options.jobs or default_jobs or available_cores(), options.scheduler, None, progress
     )
@@ -74,8 +75,7 @@ def run_sweep(
         study = _conclude(case, options, constraints, tasks, executor.map(evaluate, case, tasks))
     study.checkpoint = executor.checkpoint
     study.summary["resumed"] = executor.checkpoint.recalled if executor.checkpoint else 0
-    study.summary["inputs"] = files_understood(case)
-    study.summary["warnings"] = input_warnings(case) + study.summary["warnings"]
+    study.summary = with_review(study.summary, case)
     return study
 
 

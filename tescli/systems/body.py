@@ -138,7 +138,7 @@ class BodyModel(Model):
             drive.values[..., side : side + 4] = surface_drive(
                 steps, name, getattr(self._phase, name)
             )
-        record = new_record(drive, solid, np.zeros((1, 3)))
+        record = new_record(drive, solid)
         march((column, solid.curves, NO_FLUID, solid.cells, self._work), drive, record)
         rows = record.rows.T
         columns = {

@@ -46,7 +46,8 @@ def drive_of(steps: Steps, channels: Mapping[int, Floats | float], pictured: Fla
     return Drive(steps.durations, values, np.ascontiguousarray(steps.wanted), pictured)
 
 
-def new_record(drive: Drive, solid: Solid, upstream: Floats) -> Record:
+def new_record(drive: Drive, solid: Solid, upstream: Floats | None = None) -> Record:
+    upstream = np.zeros((3, solid.column_count)) if upstream is None else upstream
     shape = (int(drive.pictured.sum()), *solid.temperature.shape)
     rows = np.zeros((len(drive.durations), records.ROW_WIDTH))
     return Record(rows, np.zeros(shape), np.zeros(shape), upstream)

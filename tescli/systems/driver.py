@@ -10,7 +10,7 @@ import numpy as np
 from tescli import limits
 from tescli.case.base import Case
 from tescli.case.load import variant
-from tescli.case.review import files_understood, input_warnings
+from tescli.case.review import with_review
 from tescli.errors import InputError, located
 from tescli.systems.model import Block, Figures, Model, PhaseRun
 from tescli.systems.result import SUMMARY_SCHEMA, MemorySink, Result, Sink
@@ -64,8 +64,7 @@ def simulate(
         run.resume(resume)
     summary = run.complete()
     if not summary_only:
-        summary["inputs"] = files_understood(case)
-        summary["warnings"] = input_warnings(case) + summary["warnings"]
+        summary = with_review(summary, case)
     arrays = {"mass": model.solid.mass, **model.saved()}
     return Result(
         case,

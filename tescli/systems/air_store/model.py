@@ -100,7 +100,7 @@ class AirStoreModel(Model):
         air, fan_power = self._upstream_air(steps, rate)
         channels = {r.FRONT: air["inlet"], r.BACK: air["room"], r.FLOW: flow}
         drive = drive_of(steps, channels, np.full(len(steps), bool(case.probe)))
-        record = new_record(drive, solid, np.zeros((solid.column_count, 3)))
+        record = new_record(drive, solid)
         rows = record.rows.T
         if case.store:
             march((self._column, solid.curves, self._air, solid.cells, self._work), drive, record)

@@ -40,6 +40,9 @@ class Faces(NamedTuple):
     x: Floats
     y: Floats
 
+    def where(self, kept: Flags) -> "Faces":
+        return Faces(self.cell[kept], self.shape[kept], self.area[kept], self.x[kept], self.y[kept])
+
 
 class Links(NamedTuple):
     first: Integers
@@ -143,13 +146,13 @@ class Mesh:
                 faces = self._faces_towards(i, j, axis, side, beyond)
                 reach[side] = (faces.cell[joined], faces.shape[joined])
                 for owner in np.unique(beyond[~joined]):
-                    own = Faces(*(array[~joined & (beyond == owner)] for array in faces))
+                    own = faces.where(~joined & (beyond == owner))
                     key = _EDGE_OF[axis, side] if owner == _OUTSIDE else self._shapes[owner].key
                     if owner != _OUTSIDE:
                         facing = self._shapes[owner].outline.facing(own.x, own.y, axis)
                         own = own._replace(area=own.area * facing)
                     if own.area.any():
-                        walls.setdefault(key, []).append(Faces(*(a[own.area > 0] for a in own)))
+                        walls.setdefault(key, []).append(own.where(own.area > 0))
             # Cells are numbered in the same order on both sides, so the two lists pair up.
             links.append((reach[1][0], reach[-1][0], reach[1][1], reach[-1][1]))
         joined_walls = {

@@ -130,8 +130,13 @@ class Network:
             # Durations that differ by round-off share a factorisation, with the inertia it holds.
             key = (float(f"{duration:.9g}"), flows.mode)
             kept = self._factorisations.pop(key, None)
-            if is_slow or kept is None or not np.allclose(slopes, kept.slopes, rtol=0.2, atol=0):
-                kept, history = self._factorise(flows, slopes, inertia), []
+            is_exact = kept is not None and np.array_equal(slopes, kept.slopes)
+            if (
+                is_slow
+                or kept is None
+                or not (is_exact or np.allclose(slopes, kept.slopes, 0.2, 0))
+            ):
+                kept, history, is_exact = self._factorise(flows, slopes, inertia), [], True
             self._factorisations[key] = kept
             if len(self._factorisations) > _KEPT_FACTORISATIONS:
                 del self._factorisations[next(iter(self._factorisations))]
@@ -146,7 +151,7 @@ class Network:
             fields[e.ENTHALPY] += kept.capacity * change / inertia
             self.refresh()
             error = float(np.abs(temperature - expected).max())
-            if self.is_nonlinear or not np.array_equal(slopes, kept.slopes):
+            if self.is_nonlinear or not is_exact:
                 error = max(error, 0.1 * float(np.abs(change).max()))
             if error <= tolerance:
                 return rates, True

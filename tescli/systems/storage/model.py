@@ -1,5 +1,6 @@
 """The storage plant: equal branches in parallel, of which one is simulated."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,6 +25,7 @@ EVAPORATION_HEAT = 2.5e6  # J/kg
 
 _INTERVAL = 60.0
 _STEPS_PER_TIME_CONSTANT = 20
+_FRONT_FADES = 5.0  # transfer units of the film, after which under 1 % of a step is left
 
 
 class StorageModel(Model):
@@ -41,7 +43,7 @@ class StorageModel(Model):
         self.accounts = Accounts(case, self.branch, self.solid, self.warnings)
         # By phase, the last cycle's totals from the inlet to the end of each module.
         self.upstream_by_phase: dict[int, Floats] = {}
-        self._upstream = np.zeros((count, 3))
+        self._upstream = np.zeros((3, count))
         self._last_drive = np.full(3, np.nan)  # inlet, flow, and whether in reverse
         self._work = new_work(self.solid.cells)
         self._profile_times = ProfileTimes(case, self.timeline, case.layout.series)
@@ -51,7 +53,26 @@ class StorageModel(Model):
     def _default_step(self) -> float:
         resistance = self.branch.resistances(float(self.solid.temperature.mean()))[-1]
         time_constant = resistance * self.solid.heat_capacity() / self.solid.column_count
-        return float(time_constant / _STEPS_PER_TIME_CONSTANT)
+        return min(float(time_constant), self._front_transit()) / _STEPS_PER_TIME_CONSTANT
+
+    def _front_transit(self) -> float:
+        """The time in which a step at the inlet reaches the outlet, if rows would show it sharp."""
+        branch, count = self.branch, self.solid.column_count
+        flow = max(phase.mass_flow.span[1] for phase in self.case.phase) / self.parallel
+        transit = count * float(self.solid.mass[0]) / flow if flow else 0.0
+        if transit < 2 * _INTERVAL:
+            return math.inf
+        fluid = self.case.fluid.properties.at(self.solid.temperature[:1, 0])
+        film = branch.pipe.film(np.array([flow]), fluid, warming=False)[0]
+        units = (
+            count
+            * film
+            * math.pi
+            * branch.pipe.bore
+            * branch.length
+            / (flow * fluid.specific_heat[0])
+        )
+        return transit if units < _FRONT_FADES else math.inf
 
     def signals(self, index: int) -> Mapping[str, Signal]:
         phase = self.case.phase[index]
@@ -109,7 +130,7 @@ class StorageModel(Model):
     @property
     def steps_per_call(self) -> int:
         if self._is_fast:
-            return int(np.clip(10_000_000 // self.solid.column_count, 1, 10_000))
+            return int(np.clip(10_000_000 // self.solid.column_count, 1, 2_000))
         return max(1, super().steps_per_call // (4 if self._has_power else 1))
 
     def advance(self, steps: Steps) -> Block:
@@ -160,9 +181,11 @@ class StorageModel(Model):
 
     def _march_fast(self, drive: Drive, record: Record) -> None:
         solid = self.solid
-        oil, concrete = solid.temperature.T.copy()
-        branch = lumped.Branch(concrete, oil, self._last_drive, np.empty(len(oil)))
+        branch = lumped.new_branch(
+            solid.temperature[:, 1], solid.temperature[:, 0], self._last_drive
+        )
         lumped.march_lumped(self._module, self._fluid, branch, drive, record)
+        oil, concrete = branch.oil[1:], branch.solid
         solid.temperature[:, 0], solid.temperature[:, 1] = oil, concrete
         fluid = solid.materials[0]
         solid.enthalpy[:, 0] = np.interp(oil, fluid.temperatures, fluid.sensible)
@@ -196,8 +219,8 @@ class StorageModel(Model):
 
     def finish(self, run: PhaseRun) -> Figures:
         per_module = self.branch.per_module
-        self.upstream_by_phase[run.index] = self._upstream[per_module - 1 :: per_module].copy()
-        figures = self.accounts.phase_figures(self._tally, run, self._upstream[-1])
+        self.upstream_by_phase[run.index] = self._upstream.T[per_module - 1 :: per_module].copy()
+        figures = self.accounts.phase_figures(self._tally, run, self._upstream[:, -1])
         if self._is_reversed:
             self.solid.flip()
         return figures
