@@ -1,11 +1,12 @@
 """A year of one-minute rows: the trace reader against a bare `pandas.read_csv`."""
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from benchmarks.harness import Figure, best_time
+from benchmarks.harness import Figure, best_times
 
 from tescli.case.tables import read_trace
 from tescli.case.tables.reading import forget_tables
@@ -33,21 +34,22 @@ def write_log(path: Path, rows: int, form: str) -> None:
     pd.DataFrame(log).to_csv(path, index=False, sep=delimiter, decimal=decimal)
 
 
-def load_time(path: Path, rows: int) -> float:
+def loader(path: Path, rows: int) -> Callable[[], None]:
     def load() -> None:
         forget_tables()
         trace = read_trace(path, TEMPERATURE, column="inlet")
         if trace.times[-1] != 60 * (rows - 1):
             raise AssertionError(f"{path} was misread")
 
-    return best_time(load)
+    return load
 
 
 def against_pandas(path: Path, form: str) -> Figure:
     _, delimiter, decimal = FORMS[form]
     write_log(path, YEAR, form)
-    ours = load_time(path, YEAR)
-    bare = best_time(lambda: pd.read_csv(path, sep=delimiter, decimal=decimal))
+    ours, bare = best_times(
+        loader(path, YEAR), lambda: pd.read_csv(path, sep=delimiter, decimal=decimal), repeats=15
+    )
     return Figure(
         f"year of minutes, {form}: time over pandas.read_csv",
         ours / bare,
@@ -57,14 +59,14 @@ def against_pandas(path: Path, form: str) -> Figure:
 
 
 def scaling(path: Path) -> Figure:
-    times = []
-    for rows in (YEAR, 10 * YEAR):
-        write_log(path, rows, "numeric time")
-        times.append(load_time(path, rows))
+    logs = {path.with_stem(str(rows)): rows for rows in (YEAR, 10 * YEAR)}
+    for log, rows in logs.items():
+        write_log(log, rows, "numeric time")
+    times = best_times(*(loader(log, rows) for log, rows in logs.items()))
     return Figure(
         "ten years of minutes: time over one year",
         times[1] / times[0],
-        at_most=15,
+        at_most=12,
         detail=f"{times[1] * 1e3:.0f} ms against {times[0] * 1e3:.0f} ms",
     )
 

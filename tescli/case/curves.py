@@ -84,7 +84,12 @@ class CurveFile(TableFile):
         kind, column = self._value_column(table, across)
         temperatures = table.numbers(across, units.TEMPERATURE, self.temperature_unit)
         values = table.numbers(column, _KINDS[kind][0], self.unit)
-        chosen = self._selected(table) & np.isfinite(temperatures) & np.isfinite(values)
+        chosen, warnings = self._selected(table), tuple(table.warnings)
+        gaps = chosen & np.isnan(temperatures + values)
+        if gaps.any():
+            place = f"{table.path}: {table.line(int(gaps.argmax()))}"
+            warnings += (f"{place}: left out for an empty cell (rows like it: {gaps.sum()})",)
+        chosen &= ~gaps
         cooling = _cooling_rows(table) & chosen
         warming = chosen & ~cooling
 
@@ -103,7 +108,7 @@ class CurveFile(TableFile):
             "span": f"{kind} from {low:g} to {high:g} °C",
             "rows": int(chosen.sum()),
         }
-        return main, freezing, understood, tuple(table.warnings)
+        return main, freezing, understood, warnings
 
     def _value_column(self, table: "Table", across: int) -> tuple[_Kind, int]:
         kinds = [self.quantity] if self.quantity else list(_KINDS)

@@ -77,8 +77,11 @@ class FluidFile(TableFile):
                 for row in np.flatnonzero(
                     ~((numbers >= quantity.low) & (numbers <= quantity.high))
                 ):
+                    found = "is empty" if np.isnan(numbers[row]) else "is out of range"
                     expected = f"{quantity.low:g} to {quantity.high:g} in SI"
-                    raise InputError(f"{table.place(int(row), column)}: expected {expected}")
+                    raise InputError(
+                        f"{table.place(int(row), column)}: {found}; expected {expected}"
+                    )
             except InputError as error:
                 problems += error.problems
                 continue

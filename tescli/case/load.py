@@ -29,6 +29,7 @@ KINDS = {
 }
 _MOST_PROBLEMS = 50
 _SYNTAX_HINTS = {
+    "\u00a0": "it holds a no-break space; type the spaces anew",
     r"[“”‘’]": "use straight quotes",
     r'=\s*"[^"]*\\': "write paths with forward slashes",
     r"=\s*-?\d+,\d": "use a decimal point",

@@ -10,7 +10,6 @@ from tescli.case.quantities import Quantity
 from tescli.case.schema import Key, Problem, Table, key_path
 from tescli.case.signals import Signal
 
-
 _Nodes = list[tuple[Key, object]]
 
 

@@ -1,5 +1,6 @@
 """The base of every table in a case file, and how its mistakes are gathered and worded."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,7 +20,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from tescli.case.units import describe
-from tescli.errors import InputError, suggest
+from tescli.errors import CONTROL, InputError, suggest
 
 Key = tuple[str | int, ...]
 Problem = tuple[Key, str]
@@ -165,6 +166,12 @@ def _folded(value: object) -> object:
     return value.strip().casefold() if isinstance(value, str) else value
 
 
+def _unquoted(value: object) -> object:
+    return (
+        int(value) if isinstance(value, str) and re.fullmatch(r" *[0-9]{1,18} *", value) else value
+    )
+
+
 def _listed(value: object) -> object:
     return [value] if isinstance(value, dict) else value
 
@@ -188,7 +195,7 @@ def _file_path(value: object, info: ValidationInfo) -> str:
 
 
 def _label(value: object) -> str:
-    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+    if not isinstance(value, str) or not value.strip() or CONTROL.search(value):
         raise InputError(f"found {describe(value)!r}; expected a name in quotes, on one line")
     return value.strip()
 
@@ -215,7 +222,7 @@ def unique_names(key: str, names: Iterable[str]) -> Iterator[Problem]:
 AnyCase = BeforeValidator(_folded)
 Entries = BeforeValidator(_listed)
 SomeEntries = BeforeValidator(_at_least_one)
-Count = Annotated[int, Field(strict=True, ge=1, le=10**9)]
+Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_unquoted)]
 Switch = Annotated[bool, Field(strict=True)]
 Label = Annotated[str, PlainValidator(_label, json_schema_input_type=str)]
 FilePath = Annotated[str, PlainValidator(_file_path, json_schema_input_type=str)]

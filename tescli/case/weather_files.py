@@ -160,7 +160,7 @@ def _parse(readers: Any, file: str, text: str) -> _Parsed:
 
 def _check_count(file: str, count: int) -> None:
     if count != HOURS_IN_YEAR:
-        cause = "is cut short" if count < HOURS_IN_YEAR else "is not hourly"
+        cause = "is cut short or edited" if count < HOURS_IN_YEAR else "is not hourly"
         raise InputError(f"{file}: {cause}: it has {count} rows; expected the 8760 hours of a year")
 
 

@@ -3,13 +3,13 @@
 import gc
 import io
 import os
-import signal
 import sys
 from typing import Annotated, NoReturn
 
 import typer
 
 from tescli.cli import compare, fit, materials, new, report, run, schema, sweep, validate
+from tescli.cli.interrupts import stop_on_signals
 from tescli.errors import InputError
 from tescli.version import __version__
 
@@ -57,12 +57,6 @@ def _tes(
     """
 
 
-def _stop(number: int, _: object) -> NoReturn:
-    # An exception, so that staged files are cleared away on the way out.
-    sys.stderr.write("\nStopped. Earlier results are as they were.\n")
-    raise SystemExit(128 + number)
-
-
 def _fail(status: int, *problems: str) -> NoReturn:
     from tescli.cli.common import say
 
@@ -79,8 +73,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    signal.signal(signal.SIGINT, _stop)
-    signal.signal(signal.SIGTERM, _stop)
+    stop_on_signals()
     try:
         app(prog_name="tes")
     except InputError as error:

@@ -68,7 +68,7 @@ def working(what: str) -> Iterator[Callable[[float], None]]:
     """Says when kernels compile, and yields a callback that shows a bar once work takes long."""
     from tescli.kernels.compiler import on_compile
 
-    on_compile(lambda: say("Compiling the solver. This takes some seconds, and happens only once."))
+    on_compile(lambda: say("Compiling the solver. This takes some seconds; later runs reuse it."))
     bar: Any = None
     due = time.monotonic() + _PATIENCE
 

@@ -6,7 +6,6 @@ from tescli.arrays import Floats
 from tescli.kernels.compiler import inlined
 from tescli.kernels.records import FluidTable
 
-
 # Indices are unsigned, which spares the test for counting from the end in every look-up.
 
 

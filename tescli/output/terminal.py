@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from tescli.errors import CONTROL
 from tescli.output.views import Panel
 
 _STYLES = {"good": "bold green", "bad": "bold red", "doubtful": "yellow"}
@@ -14,7 +15,7 @@ _PIPED_WIDTH = 120
 
 
 def plain(text: str, style: str = "") -> Text:
-    return Text("".join(c if c.isprintable() else repr(c)[1:-1] for c in text), style=style)
+    return Text(CONTROL.sub(lambda match: repr(match[0])[1:-1], text), style=style)
 
 
 def console(stderr: bool = False) -> Console:

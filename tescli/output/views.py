@@ -65,7 +65,7 @@ def inputs_view(summary: Record) -> Iterator[Panel]:
     for read in summary.get("inputs", ()):
         span = read.get("span") or text("span_s", read["span_s"])
         time = (
-            f', time "{read["time_column"]}" in {read["time_unit"]}' if "time_unit" in read else ""
+            f', time "{read["time_column"]}" ({read["time_unit"]})' if "time_unit" in read else ""
         )
         what = f'"{read["column"]}" in {read["unit"]}' if "unit" in read else read["column"]
         notes.append(
@@ -125,25 +125,9 @@ def _convergence_view(figures: list[Record]) -> Panel:
 
 
 def _shortlist(summary: Record) -> list[Record]:
-    """The best, and for each choice of keys and branches the shortest branch near its own peak."""
     best, candidates = summary["best"], summary["candidates"]
-    if len(candidates) <= _MOST_ROWS or "series" not in candidates[0]:
-        return list(candidates[: 4 * _MOST_ROWS]) + [best] * (best in candidates[4 * _MOST_ROWS :])
-    groups: dict[tuple[object, ...], list[Record]] = {}
-    for row in candidates:
-        groups.setdefault((*(row[key] for key in summary["varied"]), row["parallel"]), []).append(
-            row
-        )
-    rows = []
-    for group in groups.values():
-        peak = max(row["energy_j"] for row in group)
-        near = next(row for row in group if row["energy_j"] >= (1 - summary["tolerance"]) * peak)
-        rows.append(best if best in group else near)
-    return (
-        rows
-        if len(rows) <= 4 * _MOST_ROWS
-        else [best, *(r for r in rows if r != best)][: 4 * _MOST_ROWS]
-    )
+    rows = (candidates if len(candidates) <= _MOST_ROWS else summary["shortlist"])[: 4 * _MOST_ROWS]
+    return [*rows, *[best] * (best is not None and best not in rows)]
 
 
 def leading_figures(summary: Record, rows: list[Record]) -> list[str]:
@@ -220,6 +204,8 @@ def uncertainty_view(summary: Record) -> Iterator[Panel]:
     rows = [
         [label(name), *texts(name, [result[key] for key in ("p10", "p50", "p90")])]
         for name, result in summary["results"].items()
+        # A storage cycle's own figures say enough; those of its phases are in the files.
+        if name == summary["figure"] or "." not in name or summary["kind"] != "storage"
     ]
     yield Panel("Results (10 % of samples lie below P10)", ["", "P10", "P50", "P90"], rows)
     rows = [

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from tescli.case.base import Case
+from tescli.case.base import Case, column_stem
 from tescli.case.load import variant
 from tescli.case.storage import StorageCase
 from tescli.case.studies import Duty
@@ -134,7 +134,7 @@ def _smallest(case: Case, task: Task) -> Figures:
         if place not in tried:
             tried[place] = _one(case, task["set"] | _layout(series[place], task["parallel"]))
             row = tried[place]["rows"][0]
-            held = row[f"{task['phase']}.time_at_power_s"]
+            held = row[f"{column_stem(task['phase'])}.time_at_power_s"]
             row["duty_share"] = (
                 1.0 if held >= task["duration"] * (1 - 1e-9) else held / task["duration"]
             )
@@ -146,8 +146,10 @@ def _smallest(case: Case, task: Task) -> Figures:
         low, high = high + 1, min(2 * high + 1, len(series) - 1)
     if suffices(high):
         high = bisect.bisect_left(range(high), True, low, key=suffices)
-        return tried[high]
-    return tried[high] | {"warnings": []}  # that it falls short is already its verdict
+    # Whether the duty's rule or power was met is this search's verdict, not a warning.
+    about_duty = f'phase "{task["phase"]}" '
+    warnings = [w for w in tried[high]["warnings"] if not w.startswith(about_duty)]
+    return tried[high] | {"warnings": warnings}
 
 
 def gather(case: Case, outcomes: list[Outcome]) -> list[str]:

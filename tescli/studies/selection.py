@@ -56,13 +56,30 @@ class Selection:
         verdicts = [(row, self._objection(row, named)) for row in rows]
         self.feasible = [row for row, objection in verdicts if not objection]
         self.rejections = dict(Counter(objection for _, objection in verdicts if objection))
-        if options.as_published:
+        groups: dict[tuple[object, ...], list[Figures]] = {}
+        for row in self.feasible:
+            groups.setdefault(
+                (row.get("parallel"), *(row[key] for key in options.vary)), []
+            ).append(row)
+        if options.as_published:  # only the longest branch within the limit
             groups = {
-                self._group(row): row for row in sorted(self.feasible, key=lambda r: r["series"])
+                key: [max(group, key=lambda row: row["series"])] for key, group in groups.items()
             }
-            longest = set(map(id, groups.values()))
-            self.feasible = [row for row in self.feasible if id(row) in longest]
-        self.objective, self.best = self._choose()
+            self.feasible = [group[0] for group in groups.values()]
+        self.objective, self.best = self._choose(self.feasible)
+        if self.objective and self.feasible and not self.best:
+            raise InputError(
+                "the objective is undefined for every candidate; a levelised cost needs a discharge"
+            )
+        # For each choice of keys and branches, the length that the objective would pick.
+        self.shortlist = [
+            self.best
+            if any(row is self.best for row in group)
+            else self._choose(group)[1] or group[0]
+            for group in groups.values()
+        ]
+        if figure := options.minimise or options.maximise:
+            self.shown.append(figure_named(figure, self._known))
         if is_storage and self.feasible:
             self._mark_front()
             self._warn_of_edge(rows)
@@ -73,9 +90,6 @@ class Selection:
             row | {"status": f"breaks {objection}"} for row, objection in verdicts if objection
         ]
 
-    def _group(self, row: Figures) -> tuple[object, ...]:
-        return (row["parallel"], *(row[key] for key in self._options.vary))
-
     def _objection(self, row: Figures, named: list[tuple[Constraint, str]]) -> str | None:
         if row.get("duty_share", 1) < 1:
             return "the duty"
@@ -83,13 +97,12 @@ class Selection:
             return "the pressure limit"
         return next((c.text for c, name in named if not c.holds(row, name)), None)
 
-    def _choose(self) -> tuple[str | None, Figures | None]:
-        options, rows = self._options, self.feasible
+    def _choose(self, rows: list[Figures]) -> tuple[str | None, Figures | None]:
+        options = self._options
         objective = options.objective or ("modules" if options.deliver else None)
         if figure := options.minimise or options.maximise:
             key, sign = figure_named(figure, self._known), 1 if options.minimise else -1
             words = f"{'lowest' if options.minimise else 'highest'} {key}"
-            self.shown.append(key)
         elif objective:
             words, key, sign = _OBJECTIVES[objective]
         elif self._is_storage:
@@ -101,9 +114,6 @@ class Selection:
         else:
             return None, None
         ranked = [row for row in rows if row.get(key) is not None]
-        if rows and not ranked:
-            why = "; it needs a discharge phase" if key == "levelised_cost_per_kwh" else ""
-            raise InputError(f"{key} is undefined for every candidate{why}")
         best = min(
             ranked, key=lambda r: (sign * r[key], r.get("pressure_drop_pa", 0)), default=None
         )

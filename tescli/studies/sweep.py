@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from tescli.case.base import Case, column_stem
+from tescli.case.base import Case
 from tescli.case.load import variant
 from tescli.case.review import with_review
 from tescli.case.storage import StorageCase
@@ -126,7 +126,7 @@ def _tasks(case: Case, options: Sweep, constraints: list[Constraint]) -> list[Ta
     search: Task = {"method": "branch", "series": series}
     if options.deliver:
         index, duty = duty_overrides(sample, options.deliver)
-        phase, duration = column_stem(sample.phase_name(index)), options.deliver.duration
+        phase, duration = sample.phase_name(index), options.deliver.duration
         search |= {"method": "smallest", "phase": phase, "duration": duration}
         combinations = [combination | duty for combination in combinations]
         sample = variant(sample, duty)
@@ -190,9 +190,9 @@ def _conclude(
         shown=selection.shown,
         max_pressure_drop_pa=options.max_pressure_drop if is_storage else None,
         as_published=options.as_published,
-        tolerance=options.tolerance,
         currency=case.cost.currency if case.cost else None,
         best=selection.best,
+        shortlist=selection.shortlist,
         candidates=selection.feasible,
         rejected=selection.rejections,
         failed=failed,

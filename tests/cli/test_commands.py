@@ -10,7 +10,8 @@ import pytest
 import tescli
 from tests.helpers import EXAMPLES, PLANT, TES
 
-COLUMNS = "time_s phase inlet_temperature_c outlet_temperature_c mean_temperature_c mass_flow_kg_s fluid_power_w loss_power_w stored_energy_j pressure_drop_pa"
+COLUMNS = """time_s phase inlet_temperature_c outlet_temperature_c mean_temperature_c
+mass_flow_kg_s fluid_power_w loss_power_w stored_energy_j pressure_drop_pa"""
 
 
 def test_help_loads_no_numerical_library():
@@ -50,7 +51,10 @@ def test_a_resumed_run_keeps_the_one_it_continues(tes, tmp_path):
     assert second["phases"][0]["fluid_energy_j"] == pytest.approx(
         both["phases"][1]["fluid_energy_j"], rel=1e-9
     )
-    assert sorted(os.listdir(tmp_path / "results")) == ["plant", "plant-resumed"]
+    assert sorted(path.name for path in (tmp_path / "results").iterdir()) == [
+        "plant",
+        "plant-resumed",
+    ]
     (tmp_path / "both" / "state.npz").write_bytes(b"PK")
     assert "is damaged" in tes("run", PLANT, "--resume", "both", status=2).stderr
 

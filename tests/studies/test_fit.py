@@ -62,11 +62,7 @@ def test_the_calibrated_case_keeps_comments_and_runs_from_its_new_place(tes, tmp
     assert (folder / "residuals.png").read_bytes().startswith(b"\x89PNG")
     check = json.loads(tes("validate", folder / "calibrated.toml", "--json").stdout)["checks"][0]
     assert check["value"] == pytest.approx(fit["rmse"], rel=0.01)
-    assert not json.loads(
-        tes(
-            "validate", "mine.toml", "--json", "--set", "measurement.tolerance=0.5", status=1
-        ).stdout
-    )["passed"]
+    assert not json.loads(tes("validate", "mine.toml", "--json", status=1).stdout)["passed"]
 
 
 @pytest.mark.parametrize(

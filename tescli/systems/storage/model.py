@@ -62,7 +62,7 @@ class StorageModel(Model):
         transit = count * float(self.solid.mass[0]) / flow if flow else 0.0
         if transit < 2 * _INTERVAL:
             return math.inf
-        fluid = self.case.fluid.properties.at(self.solid.temperature[:1, 0])
+        fluid = self.case.fluid.properties.at(np.array([self.solid.temperature.mean()]))
         film = branch.pipe.film(np.array([flow]), fluid, warming=False)[0]
         units = (
             count
