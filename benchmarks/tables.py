@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from benchmarks.harness import Figure, best_times
 
+from benchmarks.harness import Figure, best_times
 from tescli.case.tables import read_trace
 from tescli.case.tables.reading import forget_tables
 from tescli.case.units import TEMPERATURE

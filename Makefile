@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint validate bench
+
+run: .venv/.core
+	$(BIN)/tes run cases/plant.toml --plot
+
+test: .venv/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+validate: .venv/.core
+	$(BIN)/tes validate
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks
+
+.venv/.core: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.dev: .venv/.core
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@
