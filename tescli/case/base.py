@@ -307,7 +307,23 @@ class Case(Table):
 
     def doubts(self) -> Iterator[Problem]:
         """Warnings about values that are valid but probably not meant."""
-        return iter(())
+        temperatures = list(np.atleast_1d(self.initial.temperature))
+        for index, phase in enumerate(self.phase):
+            for key, node in walk(phase, ("phase", index)):
+                if isinstance(node, Signal):
+                    temperatures += node.span if str(key[-1]).endswith("temperature") else ()
+                    if 0 < (time := node.bare_seconds) <= 24 and phase.duration >= 3600:
+                        yield key, f'the bare time means {time:g} s; did you mean "{time:g} h"?'
+        low, high = min(temperatures), max(temperatures)
+        for name in self.materials:
+            material = self.material(name)
+            melts = material.melting_range[0] if material.latent_heat else low
+            if melts > high and low - 20 <= melts + units.ABSOLUTE_ZERO <= high:
+                never = f"melts from {melts:g} °C, which this case never reaches"
+                yield ("materials", name), f'{never}; did you mean "{melts:g} K"?'
+        is_bare = not isinstance(self.source.document["initial"]["temperature"], str)
+        if self.kind != "storage" and is_bare and 263 <= low <= 303 and high <= 323:
+            yield ("initial", "temperature"), f'{low:g} °C is hot; did you mean "{low:g} K"?'
 
     def problems(self) -> Iterator[Problem]:
         for name in self.materials:

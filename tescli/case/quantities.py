@@ -38,7 +38,7 @@ class Quantity:
         """A warning if a valid bare number is probably in another unit."""
         if isinstance(given, bool) or not isinstance(given, int | float) or given == 0:
             return None
-        if self.usual[0] <= given <= self.usual[1]:
+        if self.usual[0] <= abs(given) <= self.usual[1]:
             return None
         taken = f"{given:g} {self.dimension.units[0].symbol}"
         return f"the bare number means {taken}, which is unusual{self._other_unit(given)}"
@@ -46,7 +46,11 @@ class Quantity:
     def _other_unit(self, given: object) -> str:
         if isinstance(given, int | float):
             low, high = max(self.low, self.usual[0]), min(self.high, self.usual[1])
-            fitting = [u for u in self.dimension.units[1:] if low <= u.to_si(float(given)) <= high]
+            fitting = [
+                u
+                for u in self.dimension.units[1:]
+                if low <= u.to_si(float(given if low < 0 else abs(given))) <= high
+            ]
             fitting.sort(key=lambda unit: unit.symbol not in ("mm", "h"))
             if fitting:
                 return f'; did you mean "{given:g} {fitting[0].symbol}"?'

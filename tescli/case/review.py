@@ -31,7 +31,7 @@ def with_review(summary: dict[str, Any], *cases: Case) -> dict[str, Any]:
     """The summary with its `inputs`, and with the cases' warnings ahead of its own."""
     reviews = list(map(_review, cases))
     warnings = [warning for _, found in reviews for warning in found] + summary["warnings"]
-    inputs = [reading for readings, _ in reviews for reading in readings]
+    inputs = list({str(read): read for readings, _ in reviews for read in readings}.values())
     return summary | {"warnings": list(dict.fromkeys(warnings)), "inputs": inputs}
 
 

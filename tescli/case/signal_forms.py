@@ -125,7 +125,12 @@ class SignalOf:
 
     quantity: Quantity
 
-    def parse(self, given: object, info: ValidationInfo) -> Signal:
+    def parse(self, given: Any, info: ValidationInfo) -> Signal:
+        signal = self._parse(given, info)
+        time = given[-1][0] if isinstance(given, list) else signal.period and given.get("period")
+        return replace(signal, bare_seconds=time) if isinstance(time, int | float) else signal
+
+    def _parse(self, given: object, info: ValidationInfo) -> Signal:
         if isinstance(given, list | tuple):
             return self._points(given)
         if not isinstance(given, dict):

@@ -14,6 +14,7 @@ class Signal(ABC):
     spec: Any = None  # as the resolved case writes it
     period: float | None = None
     follows_run_clock: bool = False  # weather goes on across phases; other signals start anew
+    bare_seconds: float = 0.0  # its period or last time, if that was written with no unit
     understood: dict[str, Any] | None = None  # how a file was read
     warnings: tuple[str, ...] = ()
 

@@ -34,7 +34,7 @@ from tescli.case.signal_forms import FlowSignal, SignalOf, TemperatureSignal
 from tescli.case.signals import Signal, constant
 from tescli.errors import InputError
 from tescli.limits import PARALLEL, SERIES
-from tescli.physics.fluids import KELVIN
+from tescli.physics.fluids import DENSEST_GAS, KELVIN
 from tescli.physics.module import Block
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -52,7 +52,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     }
 }
 
-_FASTEST_LIQUID, _FASTEST_GAS, _DENSEST_GAS = 15.0, 150.0, 200.0  # m/s, m/s, kg/m³
+_FASTEST_LIQUID, _FASTEST_GAS = 15.0, 150.0  # m/s
 
 
 def _preset(module: object) -> dict[str, Any]:
@@ -156,7 +156,9 @@ class StoragePhase(Phase):
     evaporation: Annotated[Signal, SignalOf(Quantity(units.MASS_FLOW, 0, 10, (0, 0.02)))] | None = (
         None
     )
-    power: Annotated[Signal, SignalOf(Quantity(units.POWER, -1e11, 1e11))] | None = None
+    power: Annotated[Signal, SignalOf(Quantity(units.POWER, -1e11, 1e11, (300, 1e11)))] | None = (
+        None
+    )
 
     @property
     def flows(self) -> bool:
@@ -211,6 +213,10 @@ class StorageCase(Case):
         yield from short_files(self.ambient, max(durations, default=0), ("ambient",))
 
     def doubts(self) -> Iterator[Problem]:
+        yield from super().doubts()
+        for name in ("axial_cells", "radial_cells"):
+            if self.solver.model == "lumped" and getattr(self.solver, name):
+                yield ("solver", name), 'has no effect without model = "radial"'
         fluid = self.fluid.properties
         low, high = fluid.valid_range
         temperatures: list[tuple[Key, float]] = [
@@ -239,7 +245,7 @@ class StorageCase(Case):
         bore = self.module.tube.inner_diameter
         density = float(self.fluid.properties.at(np.array([temperature])).density[0])
         speed = flow / self.layout.parallel / (density * math.pi * bore**2 / 4)
-        if speed <= (_FASTEST_GAS if density < _DENSEST_GAS else _FASTEST_LIQUID):
+        if speed <= (_FASTEST_GAS if density < DENSEST_GAS else _FASTEST_LIQUID):
             return None
         found = f"{flow:g} kg/s moves at {speed:,.0f} m/s in a {1e3 * bore:g} mm tube"
         return f'{found}; did you mean "{flow:g} kg/h", or more parallel branches?'

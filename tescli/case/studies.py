@@ -1,14 +1,14 @@
 """The tables that set up studies: [sweep], [cost] and [fit]."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainSerializer, PlainValidator
 
 from tescli.case import units
 from tescli.case.overrides import parse_value, split_assignment, split_values
-from tescli.case.quantities import Duration, Fraction, Pressure, Quantity, Temperature
+from tescli.case.quantities import Fraction, PhaseDuration, Pressure, Quantity, Temperature
 from tescli.case.schema import AnyCase, Count, Label, Problem, Switch, Table
 from tescli.case.units import describe
 from tescli.errors import InputError
@@ -44,7 +44,10 @@ def by_key_path(value: object, prefix: str = "") -> dict[str, object]:
     if isinstance(value, str):
         value = [value]
     if isinstance(value, list | tuple) and all(isinstance(entry, str) for entry in value):
-        return dict(map(split_assignment, value))
+        pairs = list(map(split_assignment, value))
+        if len(dict(pairs)) < len(pairs):
+            raise InputError("a key is given twice; give all of its values at once")
+        return dict(pairs)
     if not isinstance(value, dict):
         raise InputError(f"found {describe(value)}; expected a table of key paths")
     flat: dict[str, object] = {}
@@ -54,10 +57,17 @@ def by_key_path(value: object, prefix: str = "") -> dict[str, object]:
     return flat
 
 
+def _sharing_unit(values: Sequence[object]) -> list[object]:
+    """In "10..20 mm" and "10,15,20 mm", the last unit is that of every bare number."""
+    unit = re.fullmatch(r"[-+.0-9]+(?:[eE][-+]?[0-9]+)?\s*([^\d\s.].*)", str(values[-1]))
+    shares = unit and isinstance(values[-1], str)
+    return [f"{v} {unit[1]}" if unit and shares and type(v) in (int, float) else v for v in values]
+
+
 def _choices(value: object) -> dict[str, list[object]]:
     choices = {}
     for key, entry in by_key_path(value).items():
-        values = split_values(entry) if isinstance(entry, str) else entry
+        values = _sharing_unit(split_values(entry)) if isinstance(entry, str) else entry
         if not isinstance(values, list | tuple) or not values:
             raise InputError(f"{key}: found {describe(entry)}; expected a list of values")
         choices[key] = list(values)
@@ -70,10 +80,7 @@ def _ranges(value: object) -> dict[str, list[object]]:
         ends = [parse_value(end) for end in entry.split("..")] if isinstance(entry, str) else entry
         if not isinstance(ends, list | tuple) or len(ends) != 2:
             raise InputError(f'{key}: found {describe(entry)}; expected a range, as "1.5..3"')
-        low, high = ends
-        unit = re.fullmatch(r"[-+.0-9eE]+\s*(\D.*)", high) if isinstance(high, str) else None
-        shares_unit = unit and isinstance(entry, str) and isinstance(low, int | float)
-        ranges[key] = [f"{low} {unit[1]}" if unit and shares_unit else low, high]  # "10..20 mm"
+        ranges[key] = _sharing_unit(ends) if isinstance(entry, str) else list(ends)
     return ranges
 
 
@@ -93,8 +100,8 @@ Objective = Literal["modules", "energy", "cost", "levelised-cost"]
 class Duty(Table):
     """What a plant must deliver."""
 
-    power: Annotated[float, Quantity(units.POWER, 1e-3, 1e11)]
-    duration: Duration
+    power: Annotated[float, Quantity(units.POWER, 1e-3, 1e11, usual=(300, 1e11))]
+    duration: PhaseDuration
     above: Temperature
 
 
@@ -134,7 +141,9 @@ class Cost(Table):
     module: _Price = 0.0  # each, on top of its materials
     fixed: _Price = 0.0
     electricity: _Price = 0.0  # per kWh
-    life: Annotated[float, Quantity(units.TIME, 86400, 1e11)] = 25 * 365 * 86400.0
+    life: Annotated[float, Quantity(units.TIME, 86400, 1e11, usual=(3e7, 1e10))] = (
+        25 * 365 * 86400.0
+    )
     discount_rate: Fraction = 0.05
     cycles_per_year: Annotated[float, Quantity(units.FRACTION, 1e-3, 1e6)] = 365.0
     pump_efficiency: Annotated[float, Quantity(units.FRACTION, 0.01, 1)] = 0.7

@@ -144,6 +144,8 @@ SPECIFIC_HEAT = _dimension("specific heat", {"J/(kg K)|J/(K kg)": 1, "kJ/(kg K)|
 DENSITY = _dimension("density", {"kg/m³": 1, "g/cm³|kg/L|kg/dm³|t/m³": 1e3})
 CONDUCTIVITY = _dimension("conductivity", {"W/(m K)|W/(K m)": 1})
 VISCOSITY = _dimension("viscosity", {"Pa s|kg/(m s)": 1, "mPa s|cP": 1e-3, "µPa s|uPa s": 1e-6})
+# Known only so that it can be told from a dynamic viscosity.
+_dimension("kinematic viscosity", {"m²/s": 1, "mm²/s|cSt": 1e-6})
 FILM_COEFFICIENT = _dimension("heat transfer coefficient", {"W/(m² K)": 1, "kW/(m² K)": 1e3})
 AREA_RESISTANCE = _dimension("thermal resistance of an area", {"m² K/W|K m²/W": 1})
 HEAT_FLUX = _dimension("heat flux", {"W/m²": 1, "kW/m²": 1e3})

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from tescli.studies.outcome import Study
 
 CHECK_FAILED = 1
-_PATIENCE, _REDRAW = 0.7, 0.1  # s
+_PATIENCE, _REDRAW, _LOG_EVERY = 0.7, 0.1, 20.0  # s
 
 
 class Format(StrEnum):
@@ -70,11 +70,15 @@ def working(what: str) -> Iterator[Callable[[float], None]]:
 
     on_compile(lambda: say("Compiling the solver. This takes some seconds; later runs reuse it."))
     bar: Any = None
-    due = time.monotonic() + _PATIENCE
+    due = time.monotonic() + (_PATIENCE if sys.stderr.isatty() else _LOG_EVERY)
 
     def report(share: float) -> None:
         nonlocal bar, due
-        if time.monotonic() < due or not sys.stderr.isatty():
+        if time.monotonic() < due:
+            return
+        if not sys.stderr.isatty():
+            say(f"{what}: {100 * share:.0f} %")
+            due = time.monotonic() + _LOG_EVERY
             return
         if bar is None:
             from rich.progress import Progress

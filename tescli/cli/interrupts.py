@@ -12,6 +12,8 @@ _GRACE = 0.7  # s to unwind and clear staged files away
 
 
 def _unwind(number: int, _: object) -> NoReturn:
+    for each in (signal.SIGINT, signal.SIGTERM):  # a second one must not cut the clearing short
+        signal.signal(each, signal.SIG_IGN)
     os.write(2, b"\nStopped.\n")
     sys.unraisablehook = lambda _: None  # the compiler's callbacks would print the exit and go on
     raise SystemExit(128 + number)

@@ -86,6 +86,8 @@ def sweep(
     out = out or common.default_out(
         case, "-uncertainty" if case.sweep and case.sweep.uncertain else "-sweep"
     )
+    if not uncertain and any(setting.startswith("layout.") for setting in settings or ()):
+        common.say("warning: the search replaces [layout]; use --series and --parallel", "yellow")
     folder = common.results_folder(out)
     with common.working("Sweeping") as progress:
         study = run_sweep(case, out=out, progress=progress)

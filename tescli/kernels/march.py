@@ -34,15 +34,14 @@ def new_work(cells: Cells) -> Work:
 
 @part
 def _solve(system: System, duration: float, tolerance: float) -> bool:
-    """One stage: at the drive's flow, or at the flow up to it that gives the drive's power."""
+    """One stage: at the drive's flow, or at the flow up to it that moves the drive's power."""
     column, curves, fluid, cells, work = system
     flow = limit = work.now[r.FLOW]
     target = work.now[r.POWER]
     if target != 0.0:
         index, share = temperature_slot(fluid, work.now[r.FRONT + r.TEMPERATURE])
         fall = between(fluid.enthalpy, index, share) - cells.fields[-1, 0, e.ENTHALPY]
-        if fall * target > 0.0:
-            flow = min(limit, target / fall)
+        flow = min(limit, target / abs(fall))
     # Secant steps from the origin, kept inside the bracket found so far.
     low, high, last_flow, last_share = 0.0, math.inf, 0.0, 0.0
     settled = False
@@ -50,7 +49,7 @@ def _solve(system: System, duration: float, tolerance: float) -> bool:
         settled = solve_stage(column, curves, fluid, cells, work, flow, duration, tolerance)
         if target == 0.0:
             break
-        share = work.rates[r.FRONT_HEAT] / target
+        share = abs(work.rates[r.FRONT_HEAT]) / target
         if abs(share - 1.0) <= _POWER_TOLERANCE or (share < 1.0 and flow >= limit):
             break
         if share < 1.0:

@@ -171,6 +171,7 @@ def sweep_view(summary: Record) -> Iterator[Panel]:
     notes += [f"{count:,} break {what}" for what, count in summary["rejected"].items()]
     notes += [f"{len(summary['failed']):,} failed"] * bool(summary["failed"])
     notes += [f"{summary['resumed']:,} runs taken from the checkpoint"] * bool(summary["resumed"])
+    notes += [f"energy is what the fluid {summary['energy']}"] * bool(summary["energy"])
     if limit := summary["max_pressure_drop_pa"]:
         where = (
             "summed over all branches, as published"

@@ -11,6 +11,7 @@ from tescli.arrays import Floats
 from tescli.physics.materials import Material
 
 KELVIN = 273.15
+DENSEST_GAS = 200.0  # kg/m³; a denser fluid counts as a liquid
 _TABLE_SPACING = 1.0  # K
 _MOST_TABLE_POINTS = 1200
 

@@ -26,6 +26,7 @@ BRANCH_FIGURES = (
     "series",
     "parallel",
     "modules",
+    "energy_j",
     "fluid_energy_j",
     "charged_energy_j",
     "delivered_energy_j",

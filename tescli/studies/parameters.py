@@ -43,6 +43,9 @@ def parameters_of(case: Case, ranges: Mapping[str, Sequence[object]]) -> list[Pa
         if low >= high:
             raise InputError(f"{case.source.path}: {key}: the range must run from low to high")
         given = _value(case, key)
+        if isinstance(given, dict | list):
+            inside = "a number would replace it; name a key inside it, or --set it to a number"
+            raise InputError(f"{case.source.path}: {key}: varies in the case, and {inside}")
         parameters.append(Parameter(key, low, high, given if isinstance(given, float) else None))
     return parameters
 

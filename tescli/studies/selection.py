@@ -10,6 +10,7 @@ from tescli.errors import InputError
 from tescli.studies.figures import Constraint, figure_named
 from tescli.systems.model import Figures
 
+_LEAST_DISCHARGE = 0.01  # of the largest charge; less is a stray return of heat
 _OBJECTIVES = {
     "modules": ("fewest modules", "modules", 1),
     "energy": ("most energy", "energy_j", -1),
@@ -20,7 +21,10 @@ _OBJECTIVES = {
 
 def with_fluid_energy(rows: list[Figures]) -> list[Figures]:
     """Layouts are judged by what they deliver, or with no discharge, by what they take."""
-    delivers = any(row["delivered_energy_j"] > 1e-6 * row["charged_energy_j"] for row in rows)
+    delivered, charged = (
+        max(row[f"{key}_energy_j"] for row in rows) for key in ("delivered", "charged")
+    )
+    delivers = delivered > _LEAST_DISCHARGE * charged
     for row in rows:
         row["energy_j"] = row["delivered_energy_j" if delivers else "charged_energy_j"]
         row["fluid_energy_j"] = -row["energy_j"] if delivers else row["energy_j"]
@@ -50,6 +54,10 @@ class Selection:
         self._known = [name for name in known if name not in options.vary]
         named = [(c, figure_named(c.name, self._known)) for c in constraints]
         self.shown = [name for _, name in named]
+        delivers = is_storage and any(row["fluid_energy_j"] < 0 for row in rows)
+        self.energy = ("delivered" if delivers else "charged") if is_storage else None
+        if delivers and "fluid_energy_j" in (*self.shown, options.minimise, options.maximise):
+            raise InputError("fluid_energy_j is negative in a discharge; use energy_j, its size")
         if options.as_published:
             for row in rows:
                 row["pressure_drop_pa"] *= row["parallel"]

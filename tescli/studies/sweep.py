@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tescli.case.base import Case
 from tescli.case.load import variant
+from tescli.case.overrides import locate
 from tescli.case.review import with_review
 from tescli.case.storage import StorageCase
 from tescli.case.studies import Sweep
@@ -31,6 +32,8 @@ from tescli.systems.model import Figures, as_columns
 
 _DEFAULT_LAYOUTS = {"parallel": tuple(range(1, 9)), "series": tuple(range(1, 401))}
 _STORAGE_ONLY = ("parallel", "series", "max_pressure_drop", "as_published", "objective", "deliver")
+_SEARCHING_ONLY = (*_STORAGE_ONLY, "tolerance", "constraints", "minimise", "maximise")
+_SAMPLING_ONLY = ("samples", "seed", "figure")
 _QUICK_MODULE_MINUTES = 2e7  # less lumped work than this is done before workers could start
 
 
@@ -42,6 +45,14 @@ def with_options(case: Case, options: Mapping[str, object]) -> Case:
     table = dict(case.source.document.get("sweep", {}))
     if given.keys() & {"objective", "minimise", "maximise"}:
         table = {key: table[key] for key in table.keys() - {"objective", "minimise", "maximise"}}
+    sampling = "uncertain" in table | given
+    for key in given.keys() & set(_SEARCHING_ONLY if sampling else _SAMPLING_ONLY):
+        need = (
+            "has no effect with uncertain, which studies the case's own design"
+            if sampling
+            else "needs uncertain"
+        )
+        raise InputError(f"{case.source.path}: sweep.{key}: {need}")
     return variant(case, {"sweep": table | given})
 
 
@@ -55,6 +66,7 @@ def run_sweep(
     """With `out`, finished candidates are kept beside it; see `Study.checkpoint`."""
     options = case.sweep
     assert options is not None
+    reviewed = [case]
     case = variant(case, {"sweep": None})  # or each candidate would check the whole table again
     executor = Executor(
         options.jobs or default_jobs or available_cores(), options.scheduler, None, progress
@@ -68,6 +80,10 @@ def run_sweep(
         with located(f"{case.source.path}: sweep.constraints"):
             constraints = [Constraint.parse(text) for text in options.constraints]
         tasks = _tasks(case, options, constraints)
+        for key, values in options.vary.items():
+            for value in (values[0], values[-1]):
+                with suppress(InputError):
+                    reviewed.append(variant(case, {key: value}))
         if not _is_quick(case, tasks):
             executor = replace(executor, checkpoint=Checkpoint(out, case) if out else None)
         elif not options.jobs:
@@ -75,7 +91,7 @@ def run_sweep(
         study = _conclude(case, options, constraints, tasks, executor.map(evaluate, case, tasks))
     study.checkpoint = executor.checkpoint
     study.summary["resumed"] = executor.checkpoint.recalled if executor.checkpoint else 0
-    study.summary = with_review(study.summary, case)
+    study.summary = with_review(study.summary, *reviewed)
     return study
 
 
@@ -111,7 +127,7 @@ def _tasks(case: Case, options: Sweep, constraints: list[Constraint]) -> list[Ta
             raise InputError(
                 f"{case.source.path}: a {case.kind} has no layout; add --vary key=a,b,c"
             )
-        _check_names(sample, named)
+        _check_names(case, combinations, named)
         return [{"set": combination} for combination in combinations]
 
     if options.objective in ("cost", "levelised-cost") and not sample.cost:
@@ -128,11 +144,20 @@ def _tasks(case: Case, options: Sweep, constraints: list[Constraint]) -> list[Ta
         index, duty = duty_overrides(sample, options.deliver)
         phase, duration = sample.phase_name(index), options.deliver.duration
         search |= {"method": "smallest", "phase": phase, "duration": duration}
+        for key in options.vary:
+            if any(
+                p[:3] == ("phase", index, k)
+                for p in locate(sample.source.document, key, {})
+                for k in ("power", "duration", "until")
+            ):
+                raise InputError(f"{case.source.path}: sweep.vary: the duty sets {key}; remove it")
         combinations = [combination | duty for combination in combinations]
         sample = variant(sample, duty)
     needs_runs = not set(named) <= set(BRANCH_FIGURES)
     _check_names(
-        variant(sample, {"layout.series": 1}), [n for n in named if n not in BRANCH_FIGURES]
+        case,
+        [c | {"layout.series": 1} for c in combinations],
+        [n for n in named if n not in BRANCH_FIGURES],
     )
     if options.deliver or (shares_prefix(sample) and not needs_runs):
         return [{"set": c, "parallel": p, **search} for c in combinations for p in parallel]
@@ -140,13 +165,15 @@ def _tasks(case: Case, options: Sweep, constraints: list[Constraint]) -> list[Ta
     return [{"set": combination | layout} for combination in combinations for layout in layouts]
 
 
-def _check_names(sample: Case, names: list[str]) -> None:
-    """A misspelt figure should cost one run, not the whole study."""
-    if names:
-        known = flat_figures(simulate(sample, summary_only=True).summary)
-        with located(f"{sample.source.path}: sweep"):
-            for name in names:
-                figure_named(name, known)
+def _check_names(case: Case, combinations: list[dict[str, object]], names: list[str]) -> None:
+    """A misspelt figure should cost a run or two, not the whole study."""
+    known: Figures = {}
+    for combination in (combinations[0], combinations[-1])[: len(combinations) * bool(names)]:
+        with suppress(InputError):
+            known |= flat_figures(simulate(variant(case, combination), summary_only=True).summary)
+    with located(f"{case.source.path}: sweep"):
+        for name in names if known else ():
+            figure_named(name, known)
 
 
 def _is_quick(case: Case, tasks: list[Task]) -> bool:
@@ -186,6 +213,7 @@ def _conclude(
         case.title or case.name,
         kind=case.kind,
         objective=selection.objective,
+        energy=selection.energy,
         varied=list(options.vary),
         shown=selection.shown,
         max_pressure_drop_pa=options.max_pressure_drop if is_storage else None,

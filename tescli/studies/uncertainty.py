@@ -17,7 +17,7 @@ from tescli.studies.parameters import overrides_at, parameters_of
 from tescli.studies.selection import with_fluid_energy
 from tescli.systems.model import Figures, as_columns
 
-_USUAL_FIGURES = ("energy_j", "season.coverage", "periodic.heat_stored_j")
+_USUAL_FIGURES = ("energy_j", "season.coverage", "periodic.heat_stored_j", "stored_energy_j")
 
 
 def design(count: int, inputs: int, seed: int) -> Floats:
@@ -36,7 +36,8 @@ def total_effects(values: Floats) -> Floats:
     complete = values[:, np.isfinite(values).all(axis=0)]
     if complete.shape[1] < 2 or not complete.var():
         return np.zeros(len(values) - 1)
-    return np.asarray(((complete[1:] - complete[0]) ** 2).mean(axis=1) / (2 * complete.var()))
+    effects = ((complete[1:] - complete[0]) ** 2).mean(axis=1) / (2 * complete.var())
+    return np.asarray(np.minimum(effects, 1))  # a small sample can overshoot
 
 
 def run_uncertainty(case: Case, options: Sweep, executor: Executor) -> Study:
@@ -67,7 +68,15 @@ def run_uncertainty(case: Case, options: Sweep, executor: Executor) -> Study:
     if not results:
         raise InputError(f"{case.source.path}: sweep.uncertain: no result depends on these keys")
     with located(f"{case.source.path}: sweep.figure"):
-        usual = next((name for name in _USUAL_FIGURES if name in results), next(iter(results)))
+        usual = next(
+            (
+                n
+                for usual in _USUAL_FIGURES
+                for n in results
+                if n == usual or n.endswith(f".{usual}")
+            ),
+            next(iter(results)),
+        )
         figure = figure_named(options.figure, results) if options.figure else usual
     effects = results[figure]["total_effects"]
     ranking = [

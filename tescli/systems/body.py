@@ -200,12 +200,18 @@ class BodyModel(Model):
         # A held inner surface does not swing, but the heat that crosses it does.
         response = inner if inner_swing > _STILL else passed_on
         lag = None
-        if min(outer_swing, float(np.ptp(response))) > _STILL:
+        phases = range(len(self.case.phase))
+        loads = [
+            s for i in phases for name, s in self.signals(i).items() if name.startswith("outer.")
+        ]
+        is_loaded = len(phases) > 1 or not all(load.is_constant for load in loads)
+        from_outside = is_loaded and outer_swing > max(inner_swing, _STILL)
+        if from_outside and np.ptp(response) > _STILL:
             lag = (peak_time(times, response) - peak_time(times, outer)) % period
         return {
             "period_s": period,
             "time_lag_s": lag,
-            "decrement_factor": inner_swing / outer_swing if outer_swing > _STILL else None,
+            "decrement_factor": inner_swing / outer_swing if from_outside else None,
             "outer_amplitude_k": outer_swing / 2,
             "inner_amplitude_k": inner_swing / 2,
             "heat_stored_j": float(np.ptp(window["stored_energy_j"])),

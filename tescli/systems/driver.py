@@ -16,6 +16,7 @@ from tescli.systems.model import Block, Figures, Model, PhaseRun
 from tescli.systems.result import SUMMARY_SCHEMA, MemorySink, Result, Sink
 from tescli.systems.rules import StopRules
 from tescli.systems.state import SavedState
+from tescli.systems.steadiness import Steadiness
 from tescli.systems.timeline import Steps
 from tescli.version import __version__
 
@@ -30,7 +31,6 @@ _MODELS = {
     "air-store": "air_store.model.AirStoreModel",
 }
 _FIRST_RULE_STEPS = 32
-_SLOWEST_DECAY = 0.99
 
 
 def model_of(case: Case, resume: SavedState | None = None) -> Model:
@@ -108,7 +108,8 @@ class _Run:
             problem = "its cells have other masses; keep the geometry and materials as they were"
         if problem:
             raise InputError(f"{self.case.source.path}: cannot resume from that state: {problem}")
-        self.model.restore(saved)
+        with located(f"{self.case.source.path}: cannot resume from that state"):
+            self.model.restore(saved)
         self.now, self.stored = state.time, state.stored_energy
 
     def complete(self) -> Figures:
@@ -116,22 +117,27 @@ class _Run:
         energy_before, start = model.energy(), self.now
         phases: list[Figures] = []
         cycles: list[Figures] = []
-        state, drift, is_steady = model.solid.equivalent_temperatures(), math.inf, False
+        steadiness, is_steady = (
+            Steadiness(model.solid, schedule.tolerance),
+            False,
+        )
         for cycle in range(1, schedule.most_cycles + 1):
             own = [self._phase(index, cycle) for index in range(len(case.phase))]
             phases += own
             cycles.append({"cycle": cycle, **model.cycle_figures(own)})
-            before, state = state, model.solid.equivalent_temperatures()
-            last_drift, drift = drift, float(np.abs(state - before).max(initial=0))
-            # A slow approach moves little in each cycle, so count what is still to come.
-            decay = min(drift / last_drift if 0 < last_drift < math.inf else 1, _SLOWEST_DECAY)
-            is_steady = drift / (1 - decay) <= schedule.tolerance
+            if schedule.period and self.now < self._cycle_end * (1 - 1e-9):
+                model.warnings["period"] = (
+                    f"cycle {cycle} ended {(self._cycle_end - self.now) / 3600:.3g} h before "
+                    "schedule.period; give the last phase a longer duration"
+                )
+            is_steady = steadiness.is_reached()
             if is_steady and schedule.cycles == "steady":
                 break
         if schedule.cycles == "steady" and not is_steady:
             model.warnings["steady"] = (
                 f"the cycles did not settle: after {len(cycles)} of them the state still moves by "
-                f"{drift:.3g} K a cycle; raise schedule.max_cycles or schedule.tolerance"
+                f"{steadiness.drift:.2g} K a cycle, with up to {steadiness.still_to_come:.2g} K "
+                "to come; raise schedule.max_cycles or schedule.tolerance"
             )
         figures, tables = model.conclude(is_steady)
         for name, columns in tables.items():
@@ -168,6 +174,8 @@ class _Run:
             self._cycle_end = run.start + (case.schedule.period or math.inf)
         end = min(end, self._cycle_end)
         met = rules.met_by(run.first_row) if rules else None
+        for subject in ("met", "unmet"):  # early cycles may differ; the last one is what counts
+            model.warnings.pop((subject, index), None)
         if met:
             model.warnings["met", index] = (
                 f'phase "{run.name}" took no time: until.{met} already held at its start'

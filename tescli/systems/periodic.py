@@ -64,7 +64,7 @@ class LastPeriod:
             self._model.warnings["periodic"] = (
                 "the periodic figures are read before the cycles repeat: "
                 f"{100 * drift / swing:.1f} % of the swing in stored heat is still start-up; "
-                'set schedule.cycles = "steady"'
+                'run more cycles, as schedule.cycles = "steady" does'
             )
         return window
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from tescli.case.base import Case
+from tescli.case.schema import matching_name
 from tescli.systems.model import Columns, Figures
 from tescli.systems.state import SavedState
 
@@ -50,4 +51,4 @@ class Result:
         """Any table that `tes run` would write, such as "modules"."""
         import pandas
 
-        return pandas.DataFrame(self.tables[name])
+        return pandas.DataFrame(self.tables[matching_name(name, self.tables, "table")])

@@ -61,10 +61,6 @@ class Solid:
     def heat_capacity(self) -> float:
         return self.column_count * float(self.mass @ self.specific_heats)
 
-    def equivalent_temperatures(self) -> Floats:
-        """Enthalpy in kelvin, in which a change of melted share counts too."""
-        return np.asarray((self.enthalpy / self.specific_heats)[:, self.mass > 0])
-
     def flip(self) -> None:
         for array in self.cells:
             array[:] = array[::-1].copy()

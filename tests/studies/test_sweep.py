@@ -108,7 +108,7 @@ def test_sizing_finds_the_smallest_plant_that_does_the_duty():
 def test_any_kind_of_case_can_vary_and_a_failure_is_recorded():
     study = tescli.sweep(
         example("wall-plain"),
-        vary=["layer.thickness=0.2,-1,300 mm"],
+        vary=["layer.thickness=200,-1,300 mm"],
         maximise="periodic.time_lag_s",
     )
     assert study.best["layer.thickness"] == "300 mm" and len(study.candidates) == 2
@@ -144,3 +144,42 @@ def test_percentiles_of_an_energy_that_is_linear_in_its_input():
         ("module.tube.roughness", 0),
     ]
     assert tescli.sweep(case, uncertain=ranges, samples=64).summary == summary
+
+
+def test_varied_values_share_a_unit_and_bare_ones_are_doubted():
+    options = {"series": 2, "parallel": 1}
+    shared = tescli.sweep(PLANT, vary=["phase.duration=3,5 h"], **options)
+    assert shared.candidates["phase.duration"].tolist() == ["3 h", "5 h"]
+    bare = tescli.sweep(PLANT, vary=["phase.duration=3,5"], **options)
+    assert 'did you mean "3 h"' in bare.summary["warnings"][0]
+
+
+def test_a_stray_return_of_heat_does_not_make_a_discharge():
+    phases = [
+        {"duration": d, "inlet_temperature": t, "mass_flow": 0.139}
+        for d, t in ((18000, 300), (3600, 290))
+    ]
+    summary = tescli.sweep(example("plant", {"phase": phases})).summary
+    assert summary["energy"] == "charged" and summary["best"]["modules"] > 50
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"maximise": "fluid_energy_j", "series": 9, "parallel": 3}, "use energy_j"),
+        ({"uncertain": ["module.length=2..3"], "objective": "cost"}, "has no effect"),
+        ({"uncertain": ["phase.charge.inlet_temperature=200..300"]}, "a number would replace it"),
+        ({"samples": 8}, "needs uncertain"),
+        ({"vary": ["module.mix=A", "module.mix=B"]}, "given twice"),
+        (
+            {
+                "vary": ["phase[3].power=1,2 kW"],
+                "deliver": {"power": 1e3, "duration": 600, "above": 200},
+            },
+            "the duty sets",
+        ),
+    ],
+)
+def test_options_that_would_mislead_are_refused(options, message):
+    with pytest.raises(tescli.InputError, match=message):
+        tescli.sweep(example("starter"), **options)

@@ -97,3 +97,8 @@ def test_periodic_figures_warn_until_cycles_repeat():
         "whole number"
         in run_example("wall-plain", {"phase.duration": "30 h"}).summary["warnings"][0]
     )
+
+
+def test_there_is_no_lag_without_a_swing_outside():
+    periodic = run_example("wall-plain", {"phase.outer.temperature": 35}).summary["periodic"]
+    assert (periodic["time_lag_s"], periodic["decrement_factor"]) == (None, None)

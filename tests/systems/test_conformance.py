@@ -20,7 +20,7 @@ def storage(model):
     def build(steel):
         tube = {"inner_diameter": 0.014, "outer_diameter": 0.014 + 2 * steel}
         module = {"mix": "solid", "length": 2, "side": 0.06, "tube": tube}
-        solver = {"model": model, "axial_cells": 2, "radial_cells": 6}
+        solver = {"model": model, "axial_cells": 2, "radial_cells": 6} if model == "radial" else {}
         ambient = {"heat_transfer_coefficient": 0}
         document = {"module": module, "fluid": {"name": "water"}, "layout": {"series": 2}}
         return document | {"ambient": ambient, "solver": solver}

@@ -188,3 +188,23 @@ def test_pipes_run_only_in_their_hours():
 )
 def test_impossible_drawings_are_refused(overrides, message):
     assert message in problems_of("deck-cooling", overrides)
+
+
+def test_a_long_planar_loop_is_exponential_and_never_overshoots():
+    def rows(drive):
+        keys = {
+            "section.length": 100,
+            "phase.pipes.water": drive | {"heat_transfer_coefficient": 1000},
+        }
+        keys |= {
+            "phase.top.temperature": 23,
+            "phase.bottom.temperature": 23,
+            "solver.cell_size": 0.008,
+        }
+        return run_example("deck-cooling", keys).timeseries
+
+    conductance = rows({"temperature": 45})["water_power_w"].iloc[-1] / 22
+    flowing, rate = rows({"temperature": 45, "mass_flow": 0.02}), 0.02 * 4180
+    expected = -22 * rate * np.expm1(-conductance / rate)
+    assert flowing["water_power_w"].iloc[-1] == pytest.approx(expected, rel=2e-3)
+    assert flowing["water_outlet_temperature_c"].between(23 - 1e-3, 45).all()

@@ -246,6 +246,36 @@ def test_a_resumed_run_keeps_its_grid_and_refuses_another_plant():
     first = run_example("plant", keys)
     slower = tescli.run(example("plant", keys | {"phase.mass_flow": "50 kg/h"}), resume=first)
     assert slower.summary["system"]["axial_cells"] == first.summary["system"]["axial_cells"]
-    for change in ({"layout.series": 4}, {"module.mix": "B"}):
+    for change in ({"layout.series": 4}, {"layout.parallel": 3}, {"module.mix": "B"}):
         with pytest.raises(tescli.InputError, match="cannot resume"):
             tescli.run(example("plant", keys | change), resume=first)
+
+
+@both_models
+def test_power_is_never_exceeded_when_the_inlet_starts_at_the_store_temperature(model):
+    keys = {"phase.inlet_temperature": [[0, 150], [3600, 300]], "phase.power": "20 kW"}
+    result = run_example("plant", keys | {"solver.model": model, "layout.series": 10})
+    assert result.timeseries["fluid_power_w"].max() == pytest.approx(20e3, rel=1e-5)
+    assert 4.5 < result.summary["phases"][0]["time_at_power_s"] / 3600 < 5
+
+
+def test_a_discharge_through_a_cold_tail_holds_its_power():
+    keys = {"initial.temperature": [300, 140], "phase.inlet_temperature": 150, "layout.series": 6}
+    rows = run_example("plant", keys | {"phase.power": "5 kW", "phase.duration": "2 h"}).timeseries
+    assert rows["fluid_power_w"].to_numpy() == pytest.approx(-5e3, rel=1e-5)
+
+
+def test_jitter_from_stop_rules_does_not_keep_cycles_from_settling():
+    keys = {"module.pcm": {"material": "solar-salt", "mass_fraction": 0.2}, "layout.series": 5}
+    keys |= {"phase.charge.until": {"outlet_above": 280}, "schedule.period": None}
+    summary = run_example("daily-cycle", keys | {"phase.night.duration": 100}).summary
+    assert summary["steady"] and len(summary["cycles"]) < 15
+
+
+def test_a_cycle_that_falls_short_of_its_period_is_reported():
+    keys = {"solver.model": "lumped", "phase.night.duration": "6 h", "phase.discharge.power": 1e5}
+    assert "before schedule.period" in warnings_of(keys, "daily-cycle")
+
+
+def test_a_gas_that_would_be_compressed_is_reported():
+    assert "incompressible" in warnings_of({"fluid.name": "air", "phase.mass_flow": "40 kg/h"})

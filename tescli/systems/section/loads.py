@@ -22,6 +22,12 @@ from tescli.systems.timeline import Steps
 _STILL_NUSSELT = 5.78  # the slowest conduction mode of a resting fluid in a tube
 _FLUSH_TIME = 1.0  # s in which a held pipe's content takes on its temperature
 
+# For a fluid that decays exponentially: the share of its approach that its mean has made, and the
+# mean's place on the way from inlet to outlet.
+_UNITS = np.geomspace(1e-3, 1e4, 200)
+_MEAN_SHARES = np.append(1 + np.expm1(-_UNITS) / _UNITS, 1.0)
+_WAYS = _MEAN_SHARES / np.append(-np.expm1(-_UNITS), 1.0)
+
 
 def phase_signals(phase: SectionPhase) -> dict[str, Signal]:
     signals = {f"sink.{name}": signal for name, signal in phase.heat_sinks.items()}
@@ -42,7 +48,10 @@ class Loads:
         self._sinks = {name: mesh.cells_of(name) for name in phase.heat_sinks}
         self._varies = not all(m.has_constant_conductivity for m in set(mesh.materials))
         radiates = any(getattr(phase, edge).emissivity for edge in EDGES)
-        self.is_nonlinear = self._varies or radiates or len(mesh.radiation[0]) > 0
+        has_mean_pipe = any(
+            d.flows and len(mesh.pipes[n].nodes) == 1 for n, d in phase.pipes.items()
+        )
+        self.is_nonlinear = self._varies or radiates or has_mean_pipe or len(mesh.radiation[0]) > 0
         self._conduction = self._conductances()
         self.surfaces: dict[str, Floats] = {}  # by edge, as `surface_heats` last left them
         self.outlets: dict[str, float] = {}
@@ -157,11 +166,14 @@ class Loads:
         conductance = film * faces.area / (1 + film * faces.area * faces.shape * resistivity)
         flows.couplings.append((faces.cell, own.face_nodes, conductance))
         if rate and len(own.nodes) == 1:
-            # One node stands for the mean along the pipe, part of the way from inlet to outlet.
-            # The solid's share of the resistance is taken as that of a ring of radius ratio e.
-            around = resistivity.mean() / (2 * math.pi * own.length)
-            units = min(1 / (rate * (1 / max(conductance.sum(), 1e-30) + around)), 40)
-            way = 1 - 1 / units + 1 / math.expm1(units) if units > 1e-4 else 0.5
+            # One node stands for the mean of a fluid that heads, exponentially, for the farthest
+            # temperature in reach. How far that mean has come tells where the outlet lies.
+            reach = [
+                t for t in (*flows.span, temperature.min(), temperature.max()) if math.isfinite(t)
+            ]
+            fall = inlet - self.outlets[path]
+            farthest = min(reach) if fall > 0 else max(reach)
+            way = float(np.interp(fall / (inlet - farthest) if fall else 0.0, _MEAN_SHARES, _WAYS))
             self.outlets[path] = inlet + (self.outlets[path] - inlet) / way
             rate /= way
         flows.streams.append((path, own.nodes, rate, inlet))

@@ -10,7 +10,7 @@ from tescli.case.storage import StorageCase, StoragePhase
 from tescli.kernels import records as r
 from tescli.kernels.records import Drive
 from tescli.physics.correlations import LAMINAR_LIMIT, PRANDTL_RANGE
-from tescli.physics.fluids import KELVIN
+from tescli.physics.fluids import DENSEST_GAS, KELVIN
 from tescli.systems.model import Figures, PhaseRun
 from tescli.systems.solid import Solid
 from tescli.systems.storage.branch import Branch
@@ -34,11 +34,11 @@ class PhaseTally:
 
     start_enthalpy: Floats
     start_latent: Floats
-    power_sign: int = 0
     inlet_integral: float = 0.0
     ambient_integral: float = 0.0
     exergy: float = 0.0
-    time_at_power: float = 0.0
+    charging_at_power: float = 0.0  # s
+    discharging_at_power: float = 0.0
     first_shortfall: float | None = None
     peak_flow: float = 0.0
     radial_difference: float = 0.0
@@ -83,9 +83,11 @@ class Accounts:
             entering = drive.values[mass > 0, :, r.FRONT + r.TEMPERATURE]
             self._cycle_temperatures += [float(entering.min()), float(entering.max())]
         if phase.power:
-            demand = np.abs(means[:, r.POWER]) * durations
-            met = tally.power_sign * heat >= demand * (1 - _POWER_SHORTFALL) - 1e-9 * durations
-            tally.time_at_power += float(durations[met].sum())
+            demand = means[:, r.POWER] * durations
+            met = np.abs(heat) >= demand * (1 - _POWER_SHORTFALL) - 1e-9 * durations
+            idle = met & (demand <= 1e-9 * durations)  # no demand is met either way
+            tally.charging_at_power += float(durations[met & (heat > 0) | idle].sum())
+            tally.discharging_at_power += float(durations[met & (heat < 0) | idle].sum())
             if tally.first_shortfall is None and not met.all():
                 tally.first_shortfall = float(steps.starts[np.argmin(met)] - steps.phase_start)
 
@@ -137,10 +139,14 @@ class Accounts:
         if "radial_difference_k" in last:
             figures["radial_difference_k"] = tally.radial_difference
         if phase.power:
-            figures["time_at_power_s"] = tally.time_at_power
+            charges = run.heat["fluid"] > 0 and phase.power.span[0] >= 0
+            figures["time_at_power_s"] = (
+                tally.charging_at_power if charges else tally.discharging_at_power
+            )
             self._warn_of_shortfall(tally, run)
         self._warn_of_range(tally, run)
         self._warn_of_prandtl(tally)
+        self._warn_of_compression(float(totals[r.UPSTREAM_PEAK_DROP]))
         return figures
 
     def _change_to(self, tally: PhaseTally, temperatures: Floats | float) -> float:
@@ -187,6 +193,15 @@ class Accounts:
                     f'{extreme.time:g} s into phase "{run.name}": {extreme.excess:.1f} K {side} '
                     f"its range of {low:g} to {high:g} °C; its properties are held at that end"
                 )
+
+    def _warn_of_compression(self, drop: float) -> None:
+        density = self.fluid.table.density
+        # For a gas, density at the coldest point stands in for its pressure in bar.
+        if density.max() < DENSEST_GAS and drop > 0.1e5 * max(1.0, density.max() / 1.6):
+            self.warnings["compression"] = (
+                f"a pressure drop of {drop / 1e5:.3g} bar would change the density of "
+                f"{self.fluid.name}, which is taken as incompressible; use more branches"
+            )
 
     def _warn_of_prandtl(self, tally: PhaseTally) -> None:
         pipe = self.branch.pipe

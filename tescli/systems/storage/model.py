@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tescli.arrays import Floats
 from tescli.case.signals import Signal, constant
 from tescli.case.storage import StorageCase
+from tescli.errors import InputError
 from tescli.kernels import lumped
 from tescli.kernels import records as r
 from tescli.kernels.march import march, new_work
@@ -109,9 +110,6 @@ class StorageModel(Model):
             self.solid.flip()
         self._upstream[:] = 0.0
         self._tally = PhaseTally(self.solid.enthalpy.copy(), self.solid.latent.copy())
-        if phase.power:
-            is_hotter = opening.values("inlet")[0, 0] > self.solid.temperature[-1, -1]
-            self._tally.power_sign = 1 if is_hotter and phase.power.span[0] >= 0 else -1
 
     def _step_is_short(self, flow: float) -> bool:
         """Whether the fast kernel is sure to stay within the range of its inputs."""
@@ -174,7 +172,7 @@ class StorageModel(Model):
         if "power" in steps.signals:
             # The kernel reads a power of 0 as a fixed flow, so no demand is a negligible one.
             demand = np.maximum(np.abs(steps.values("power")), 1e-12) / self.parallel
-            channels[r.POWER] = self._tally.power_sign * demand
+            channels[r.POWER] = demand
         if "evaporation" in steps.signals:
             channels[r.SINK] = steps.values("evaporation") * EVAPORATION_HEAT / branch.per_module
         return drive_of(steps, channels, self._profile_times.pick(steps) & self.keeps_rows)
@@ -259,8 +257,14 @@ class StorageModel(Model):
         return [*super().arrays(), self._upstream, self._last_drive]
 
     def saved(self) -> dict[str, Floats]:
-        return {**super().saved(), "last_drive": self._last_drive.copy()}
+        return {
+            **super().saved(),
+            "last_drive": self._last_drive.copy(),
+            "parallel": np.array(float(self.parallel)),
+        }
 
     def restore(self, saved: Mapping[str, Floats]) -> None:
+        if (parallel := saved.get("parallel", self.parallel)) != self.parallel:
+            raise InputError(f"it has {parallel:g} branches; keep layout.parallel as it was")
         super().restore(saved)
         self._last_drive[:] = saved.get("last_drive", np.nan)
