@@ -10,9 +10,11 @@ from tescli.arrays import Floats, Integers
 from tescli.kernels.compiler import inlined, kernel, part
 from tescli.physics.materials import Material
 
-# Columns of the knot table. Rises are in K per J/kg, over the segment above the knot.
-_TEMPERATURE, _SENSIBLE, _MELTING, _FREEZING, _RESISTIVITY = range(5)
-_SENSIBLE_RISE, _MELTING_RISE, _FREEZING_RISE, _RESISTIVITY_SLOPE = range(5, 9)
+# Columns of the knot table. Slopes hold over the segment above the knot. Rises (K per J/kg) and
+# capacities come in threes: sensible, melting and freezing.
+_TEMPERATURE, _SENSIBLE, _MELTING, _FREEZING, _RESISTIVITY, _RESISTIVITY_SLOPE = range(6)
+_SENSIBLE_RISE, _MELTING_RISE, _FREEZING_RISE = range(6, 9)
+_SENSIBLE_CAPACITY, _MELTING_CAPACITY, _FREEZING_CAPACITY = range(9, 12)
 
 # Fields of a cell. HELD is the latent heat at the start of the step.
 ENTHALPY, TEMPERATURE, LATENT, CAPACITY, RESISTIVITY, HELD = range(6)
@@ -41,12 +43,13 @@ def pack_curves(materials: Sequence[Material]) -> Curves:
     for material in dict.fromkeys(materials):
         resistivity, widths = 1 / material.conductivity, np.diff(material.temperatures)
         curves = [material.sensible, material.melting, material.freezing]
-        table = np.zeros((len(resistivity), 9))
+        table = np.zeros((len(resistivity), 12))
         table[:, :5] = np.column_stack([material.temperatures, *curves, resistivity])
-        table[:-1, _SENSIBLE_RISE] = widths / np.diff(material.sensible)
-        table[:-1, _MELTING_RISE] = widths / np.diff(material.sensible + material.melting)
-        table[:-1, _FREEZING_RISE] = widths / np.diff(material.sensible + material.freezing)
         table[:-1, _RESISTIVITY_SLOPE] = np.diff(resistivity) / widths
+        for offset, latent in enumerate((0.0, material.melting, material.freezing)):
+            capacity = np.diff(material.sensible + latent) / widths
+            table[:-1, _SENSIBLE_CAPACITY + offset] = capacity
+            table[:-1, _SENSIBLE_RISE + offset] = 1 / capacity
         tables.append(table)
         spans[material] = (rows, rows + len(table) - 2)
         rows += len(table)
@@ -72,8 +75,8 @@ def fill_cells(
 
 @inlined
 def _enthalpy_at_knot(knots: Floats, knot: int, held: float) -> float:
-    latent = min(max(held, knots[knot, _MELTING]), knots[knot, _FREEZING])
-    return float(knots[knot, _SENSIBLE] + latent)
+    k = uintp(knot)
+    return float(knots[k, _SENSIBLE] + min(max(held, knots[k, _MELTING]), knots[k, _FREEZING]))
 
 
 @inlined
@@ -81,30 +84,28 @@ def update_cell(curves: Curves, cells: Cells, column: int, cell: int) -> None:
     """Set a cell's temperature, latent heat, heat capacity and resistivity from its enthalpy."""
     knots, fields = curves.knots, cells.fields
     enthalpy, held = fields[column, cell, ENTHALPY], fields[column, cell, HELD]
-    k = cells.segment[column, cell]
-    while k > curves.segments[cell, 0] and enthalpy < _enthalpy_at_knot(knots, k, held):
-        k -= 1
-    while k < curves.segments[cell, 1] and enthalpy > _enthalpy_at_knot(knots, k + 1, held):
-        k += 1
-    cells.segment[column, cell] = k
+    knot = cells.segment[column, cell]
+    while knot > curves.segments[cell, 0] and enthalpy < _enthalpy_at_knot(knots, knot, held):
+        knot -= 1
+    while knot < curves.segments[cell, 1] and enthalpy > _enthalpy_at_knot(knots, knot + 1, held):
+        knot += 1
+    cells.segment[column, cell] = knot
 
+    k = uintp(knot)
     beyond = enthalpy - knots[k, _SENSIBLE]
-    slope = knots[k, _SENSIBLE_RISE]
-    rise = (beyond - held) * slope
+    rise, capacity = (beyond - held) * knots[k, _SENSIBLE_RISE], knots[k, _SENSIBLE_CAPACITY]
     melting = (beyond - knots[k, _MELTING]) * knots[k, _MELTING_RISE]
     freezing = (beyond - knots[k, _FREEZING]) * knots[k, _FREEZING_RISE]
     # A cell that sits on a curve most likely goes on along it, so a tie takes that slope.
     if rise > melting - 1e-10:
-        rise, slope = melting, knots[k, _MELTING_RISE]
-        low, high = knots[k, _MELTING], knots[k + 1, _MELTING]
-        held = low + (high - low) * rise / (knots[k + 1, _TEMPERATURE] - knots[k, _TEMPERATURE])
+        rise, capacity = melting, knots[k, _MELTING_CAPACITY]
+        held = knots[k, _MELTING] + rise * (capacity - knots[k, _SENSIBLE_CAPACITY])
     elif rise < freezing + 1e-10:
-        rise, slope = freezing, knots[k, _FREEZING_RISE]
-        low, high = knots[k, _FREEZING], knots[k + 1, _FREEZING]
-        held = low + (high - low) * rise / (knots[k + 1, _TEMPERATURE] - knots[k, _TEMPERATURE])
+        rise, capacity = freezing, knots[k, _FREEZING_CAPACITY]
+        held = knots[k, _FREEZING] + rise * (capacity - knots[k, _SENSIBLE_CAPACITY])
     fields[column, cell, TEMPERATURE] = knots[k, _TEMPERATURE] + rise
     fields[column, cell, LATENT] = held
-    fields[column, cell, CAPACITY] = 1.0 / slope
+    fields[column, cell, CAPACITY] = capacity
     fields[column, cell, RESISTIVITY] = knots[k, _RESISTIVITY] + rise * knots[k, _RESISTIVITY_SLOPE]
 
 

@@ -118,7 +118,7 @@ class Model(ABC):
     @property
     def steps_per_call(self) -> int:
         """Few enough for Ctrl-C to act at once. Fixed, so that sums round alike in every run."""
-        return int(np.clip(400_000 // self.solid.cell_count, 1, 20_000))
+        return int(np.clip(400_000 // self.solid.cell_count, 1, 4_000))
 
     def choose_timeline(self, case: Case, step: float, interval: float) -> Timeline:
         """The case's step and output interval, or else steps no longer than these two."""
