@@ -12,7 +12,7 @@ import numpy as np
 from tescli.kernels import enthalpy as e
 from tescli.kernels import records as r
 from tescli.kernels.column import ALONG_DROP, ALONG_HEAT, MEDIUM_FACE, Column, Work, solve_stage
-from tescli.kernels.compiler import kernel, part
+from tescli.kernels.compiler import inlined, kernel, part
 from tescli.kernels.enthalpy import STAGE, Cells, Curves, refresh, rings
 from tescli.kernels.lookup import between, driven, temperature_slot
 from tescli.kernels.records import Drive, FluidTable, Record
@@ -32,7 +32,7 @@ def new_work(cells: Cells) -> Work:
     return Work(np.zeros(r.DRIVE_WIDTH), np.zeros(r.ROW_WIDTH), along, booked, np.zeros((count, 4)))
 
 
-@part
+@inlined
 def _solve(system: System, duration: float, tolerance: float) -> bool:
     """One stage: at the drive's flow, or at the flow up to it that moves the drive's power."""
     column, curves, fluid, cells, work = system
@@ -91,7 +91,7 @@ def _stage(
     return settled
 
 
-@part
+@inlined
 def _copy(cells: Cells, fields: tuple[int, int]) -> None:
     source, target = fields
     for j in range(cells.fields.shape[0]):
@@ -99,7 +99,7 @@ def _copy(cells: Cells, fields: tuple[int, int]) -> None:
             cells.fields[j, i, target] = cells.fields[j, i, source]
 
 
-@part
+@inlined
 def _clear_books(work: Work, record: Record, step: int) -> None:
     for rate in range(r.RATES):
         record.rows[step, r.INTEGRAL + rate] = 0.0
@@ -107,7 +107,7 @@ def _clear_books(work: Work, record: Record, step: int) -> None:
         work.booked[j, r.UPSTREAM_HEAT] = work.booked[j, r.UPSTREAM_PUMPING] = 0.0
 
 
-@part
+@inlined
 def _allowed_range(column: Column, drive: Drive, step: int) -> tuple[float, float]:
     """The temperatures towards which this step's boundaries pull."""
     low, high = math.inf, -math.inf

@@ -60,16 +60,20 @@ def _csv_cell(value: object) -> str:
 
 
 def _csv_rows(columns: _Columns) -> str:
+    """Formatting floats is most of a long run's time, so constants and whole numbers avoid it."""
     cells, forms = [], []
     for column in columns.values():
-        values = column.tolist()
-        is_number = column.dtype.kind in "fi"
-        if not is_number and len(set(values)) == 1:
-            values = [_csv_cell(values[0])] * len(values)
-        elif not is_number:
-            values = list(map(_csv_cell, values))
-        cells.append(values)
-        forms.append("%.12g" if is_number else "%s")
+        if cells and (column == column[0]).all():
+            forms.append(_csv_cell(column[:1].tolist()[0]).replace("%", "%%"))
+        elif column.dtype.kind not in "fi":
+            cells.append(list(map(_csv_cell, column.tolist())))
+            forms.append("%s")
+        elif (column == column.round()).all() and np.abs(column).max() < 1e12:
+            cells.append(column.astype(int).tolist())
+            forms.append("%d")
+        else:
+            cells.append(column.tolist())
+            forms.append("%.12g")
     line = ",".join(forms) + "\n"
     return "".join([line % row for row in zip(*cells, strict=True)])
 

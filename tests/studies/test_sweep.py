@@ -67,7 +67,7 @@ def test_constraints_and_objectives():
         tescli.sweep(PLANT, vary=["module.mixx=A,B"])
 
 
-def test_costs_by_hand():
+def test_costs_follow_their_formulae():
     best = tescli.sweep(
         example("daily-cycle", LUMPED_DAY), series=16, parallel=3, objective="levelised-cost"
     ).best
