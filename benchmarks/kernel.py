@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.harness import Figure, best_times, timed
+from benchmarks.harness import Figure, best_time, timed
 from tescli.kernels import lumped
 from tescli.studies.validation.checks import example
 from tescli.systems.driver import simulate
@@ -41,8 +41,10 @@ def measure():
         inlets = wave(225, 75, 86400)
         plain = partial(oracle.simulate, SERIES, 150.0, inlets, flows, STEP, oracle.DIABATIC)
         ours, theirs = simulate(case).summary["phases"][0]["fluid_energy_j"], plain()[0]
-        baseline, whole = best_times(plain, partial(simulate, case), repeats=5)
-        kernel = min(kernel_seconds(case) for _ in range(15))
+        # In turns, so that a busy spell on the machine falls on both.
+        rounds = [(timed(plain)[0], min(kernel_seconds(case) for _ in range(8))) for _ in range(12)]
+        baseline, kernel = map(min, zip(*rounds, strict=True))
+        whole = best_time(partial(simulate, case))
         nanoseconds = 1e9 / (SERIES * STEPS)
         detail = f"{kernel * nanoseconds:.1f} ns a module-step against {baseline * nanoseconds:.0f}"
         yield Figure(f"baseline / kernel, {name}", baseline / kernel, target, detail=detail)

@@ -46,7 +46,7 @@ def pack_curves(materials: Sequence[Material]) -> Curves:
         table = np.zeros((len(resistivity), 12))
         table[:, :5] = np.column_stack([material.temperatures, *curves, resistivity])
         table[:-1, _RESISTIVITY_SLOPE] = np.diff(resistivity) / widths
-        for offset, latent in enumerate((0.0, material.melting, material.freezing)):
+        for offset, latent in enumerate((np.zeros(1), material.melting, material.freezing)):
             capacity = np.diff(material.sensible + latent) / widths
             table[:-1, _SENSIBLE_CAPACITY + offset] = capacity
             table[:-1, _SENSIBLE_RISE + offset] = 1 / capacity

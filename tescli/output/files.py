@@ -61,7 +61,8 @@ def _csv_cell(value: object) -> str:
 
 def _csv_rows(columns: _Columns) -> str:
     """Formatting floats is most of a long run's time, so constants and whole numbers avoid it."""
-    cells, forms = [], []
+    cells: list[list[object]] = []
+    forms = []
     for column in columns.values():
         if cells and (column == column[0]).all():
             forms.append(_csv_cell(column[:1].tolist()[0]).replace("%", "%%"))
