@@ -19,14 +19,18 @@ def wave(mean, amplitude, period):
     return mean + amplitude * np.sin(2 * np.pi * (np.arange(STEPS) + 0.5) * STEP / period)
 
 
-def kernel_seconds(case):
-    """Time inside the compiled kernel during a whole run."""
+def in_kernel(function):
+    """A function's whole time, the part of it spent in the lumped kernel, and its result."""
     spent, kernel = [], lumped.march_lumped
     with patch.object(
         lumped, "march_lumped", lambda *a: spent.append(timed(partial(kernel, *a))[0])
     ):
-        simulate(case)
-    return sum(spent)
+        seconds, result = timed(function)
+    return seconds, sum(spent), result
+
+
+def kernel_seconds(case):
+    return in_kernel(partial(simulate, case))[1]
 
 
 def measure():

@@ -1,23 +1,17 @@
 """Studies: the gain from a second core, and the cost of a candidate outside the kernel."""
 
 import tempfile
-from functools import partial
-from unittest.mock import patch
 
 import tescli
-from benchmarks.harness import TES, Figure, best_times, command, timed
-from tescli.kernels import lumped
+from benchmarks.harness import TES, Figure, best_times, command
+from benchmarks.kernel import in_kernel
 from tescli.resources import EXAMPLES
 from tescli.studies.validation.checks import example
 
 
 def overhead(case, options):
-    spent, kernel = [], lumped.march_lumped
-    with patch.object(
-        lumped, "march_lumped", lambda *a: spent.append(timed(partial(kernel, *a))[0])
-    ):
-        seconds, study = timed(lambda: tescli.sweep(case, **options))
-    return 1e3 * (seconds - sum(spent)) / len(study.tables["candidates"]["status"])
+    seconds, inside, study = in_kernel(lambda: tescli.sweep(case, **options))
+    return 1e3 * (seconds - inside) / len(study.tables["candidates"]["status"])
 
 
 def measure():

@@ -284,6 +284,15 @@ class Case(Table):
     def probes(self) -> Sequence[Probe]:
         return getattr(self, "probe", ())
 
+    @property
+    def cycle_duration(self) -> float:
+        """The longest that a cycle can last; rules and a period may shorten it."""
+        return sum(phase.duration for phase in self.phase)
+
+    @property
+    def longest_duration(self) -> float:
+        return self.schedule.most_cycles * self.cycle_duration
+
     def phase_name(self, index: int) -> str:
         return self.phase[index].name or f"phase {index + 1}"
 

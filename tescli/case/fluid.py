@@ -17,7 +17,7 @@ from tescli.case.curves import (
 )
 from tescli.case.quantities import PositiveFilm, Pressure
 from tescli.case.schema import AnyCase, Context, Label, Problem, Table, matching_name
-from tescli.case.signal_forms import ColumnKey, TableFile
+from tescli.case.signal_forms import ColumnKey, TableFile, as_file_table
 from tescli.errors import InputError, import_extra, suggest
 from tescli.physics.correlations import Correlation
 from tescli.physics.fluids import FLUID_NAMES, KELVIN, Fluid, built_in_fluid, from_rows
@@ -98,11 +98,7 @@ class FluidFile(TableFile):
         return from_rows(Path(self.file).stem, rows, self.file), tuple(warnings)
 
 
-def _file_table(value: object) -> object:
-    return {"file": value} if isinstance(value, str) else value
-
-
-_File = Annotated[FluidFile, BeforeValidator(_file_table, json_schema_input_type=FluidFile | str)]
+_File = Annotated[FluidFile, BeforeValidator(as_file_table, json_schema_input_type=FluidFile | str)]
 
 
 class FluidTable(Table):

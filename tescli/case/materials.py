@@ -17,7 +17,7 @@ from tescli.case import quantities
 from tescli.case.curves import CurveFile
 from tescli.case.quantities import Density, Fraction, LatentHeat, Quantity, Temperature
 from tescli.case.schema import AnyCase, Problem, Table, context_of, matching_name
-from tescli.case.signal_forms import parse_pairs
+from tescli.case.signal_forms import as_file_table, parse_pairs
 from tescli.case.units import describe
 from tescli.errors import InputError
 from tescli.limits import NESTING
@@ -46,10 +46,6 @@ def _rising_pair(value: object) -> tuple[float, float]:
     return low, high
 
 
-def _curve_table(value: object) -> object:
-    return {"file": value} if isinstance(value, str) else value
-
-
 @dataclass(frozen=True)
 class AgainstTemperature:
     """Marks a key as a constant or as [temperature, value] points."""
@@ -70,7 +66,9 @@ class AgainstTemperature:
 
 MaterialName = Annotated[str, PlainValidator(_material_name, json_schema_input_type=str)]
 _Range = Annotated[Any, PlainValidator(_rising_pair, json_schema_input_type=list[float | str])]
-_Curve = Annotated[CurveFile, BeforeValidator(_curve_table, json_schema_input_type=CurveFile | str)]
+_Curve = Annotated[
+    CurveFile, BeforeValidator(as_file_table, json_schema_input_type=CurveFile | str)
+]
 
 
 class Admixture(Table):

@@ -20,6 +20,7 @@ def _review(case: Case) -> tuple[list[dict[str, Any]], list[str]]:
     readings, warnings = [], [f"{key_path(key)}: {message}" for key, message in doubts]
     for key, node in nodes:
         source = node.trace if isinstance(node, Measurement) else node
+        # Asking the class is much quicker than a miss on a pydantic instance.
         if hasattr(type(source), "understood") or source is not node:
             if understood := getattr(source, "understood", None):
                 readings.append({"key": key_path(key), **understood})

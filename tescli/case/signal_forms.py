@@ -47,6 +47,11 @@ class TableFile(Table):
     decimal: Literal[".", ","] | None = None
 
 
+def as_file_table(value: object) -> object:
+    """A file's name alone stands for a table with that `file`."""
+    return {"file": value} if isinstance(value, str) else value
+
+
 class TraceFile(TableFile):
     """One column of a table file, against time."""
 

@@ -83,10 +83,10 @@ def _every_length(
     changed = variant(case, overrides)
     assert isinstance(changed, StorageCase)
     groups: dict[int, list[int]] = {}
-    for count in series:  # short radial branches have finer modules
-        groups.setdefault(
-            axial_cells(changed, count, parallel) if shares_prefix(changed) else -count, []
-        ).append(count)
+    is_shared = shares_prefix(changed)
+    for count in series:  # lengths share a run only if their modules have the same grid
+        group = axial_cells(changed, count, parallel) if is_shared else count
+        groups.setdefault(group, []).append(count)
     rows, warnings = [], []
     for counts in groups.values():
         longest = variant(changed, _layout(counts[-1], parallel))

@@ -54,8 +54,10 @@ def for_comparison(case: Case) -> Case:
     step = model.timeline.step
     if not case.solver.time_step:
         gaps = np.concatenate([np.diff(m.trace.times) for m in case.measurement])
-        duration = case.schedule.most_cycles * sum(phase.duration for phase in case.phase)
-        step = min(step, max(float(np.median(gaps)) if len(gaps) else step, duration / _MOST_ROWS))
+        step = min(
+            step,
+            max(float(np.median(gaps)) if len(gaps) else step, case.longest_duration / _MOST_ROWS),
+        )
     solver = {f"solver.{key}": value for key, value in {**model.grid(), "time_step": step}.items()}
     return variant(case, solver | {"output.interval": step})
 
@@ -66,7 +68,7 @@ def compare(case: Case, is_fitting: bool = False) -> tuple[Result, list[Comparis
     rows, comparisons = result.tables["timeseries"], []
     end = float(rows["time_s"][-1])
     if is_fitting:
-        end = case.schedule.most_cycles * sum(phase.duration for phase in case.phase)
+        end = case.longest_duration
     for number, measurement in enumerate(case.measurement, 1):
         place = f"{case.source.path}: measurement[{number}]"
         column, trace = case.column_of(measurement.quantity), measurement.trace

@@ -39,9 +39,7 @@ _QUICK_MODULE_MINUTES = 2e7  # less lumped work than this is done before workers
 
 def with_options(case: Case, options: Mapping[str, object]) -> Case:
     """The case with these keys in its [sweep] table."""
-    given = {
-        key: list(v) if isinstance(v, range) else v for key, v in options.items() if v is not None
-    }
+    given = {key: value for key, value in options.items() if value is not None}
     table = dict(case.source.document.get("sweep", {}))
     if given.keys() & {"objective", "minimise", "maximise"}:
         table = {key: table[key] for key in table.keys() - {"objective", "minimise", "maximise"}}
@@ -79,11 +77,10 @@ def run_sweep(
     else:
         with located(f"{case.source.path}: sweep.constraints"):
             constraints = [Constraint.parse(text) for text in options.constraints]
+        count = math.prod(map(len, options.vary.values()))
+        CANDIDATES.check(count, "sweep.vary", "vary fewer values")
+        reviewed += _try_each_value(case, options)
         tasks = _tasks(case, options, constraints)
-        for key, values in options.vary.items():
-            for value in (values[0], values[-1]):
-                with suppress(InputError):
-                    reviewed.append(variant(case, {key: value}))
         if not _is_quick(case, tasks):
             executor = replace(executor, checkpoint=Checkpoint(out, case) if out else None)
         elif not options.jobs:
@@ -99,16 +96,26 @@ def _named_figures(options: Sweep, constraints: list[Constraint]) -> list[str]:
     return [*(c.name for c in constraints), *filter(None, (options.minimise, options.maximise))]
 
 
+def _try_each_value(case: Case, options: Sweep) -> list[Case]:
+    """Reads any file that a value names, so that workers need no disk.
+
+    Returns the cases with each key's first and last value, whose doubts stand for the rest.
+    """
+    ends = []
+    for key, values in options.vary.items():
+        for index, value in enumerate(values):
+            with suppress(InputError):
+                changed = variant(case, {key: value})
+                if index in (0, len(values) - 1):
+                    ends.append(changed)
+    return ends
+
+
 def _combinations(case: Case, options: Sweep) -> tuple[list[dict[str, object]], Case]:
     """Every combination of the varied keys, and the first that is a valid case."""
-    CANDIDATES.check(math.prod(map(len, options.vary.values())), "sweep.vary", "vary fewer values")
     combinations = [
         dict(zip(options.vary, v, strict=True)) for v in itertools.product(*options.vary.values())
     ]
-    for key, values in options.vary.items():
-        for value in values:
-            with suppress(InputError):  # reads any file now, so that workers need no disk
-                variant(case, {key: value})
     for combination in combinations:
         with suppress(InputError):
             return combinations, variant(case, combination)
@@ -167,8 +174,10 @@ def _tasks(case: Case, options: Sweep, constraints: list[Constraint]) -> list[Ta
 
 def _check_names(case: Case, combinations: list[dict[str, object]], names: list[str]) -> None:
     """A misspelt figure should cost a run or two, not the whole study."""
+    if not names:
+        return
     known: Figures = {}
-    for combination in (combinations[0], combinations[-1])[: len(combinations) * bool(names)]:
+    for combination in combinations[:1] + combinations[1:][-1:]:
         with suppress(InputError):
             known |= flat_figures(simulate(variant(case, combination), summary_only=True).summary)
     with located(f"{case.source.path}: sweep"):
@@ -179,7 +188,7 @@ def _check_names(case: Case, combinations: list[dict[str, object]], names: list[
 def _is_quick(case: Case, tasks: list[Task]) -> bool:
     if not (isinstance(case, StorageCase) and tasks[0].get("method") == "branch"):
         return False
-    minutes = case.schedule.most_cycles * sum(phase.duration for phase in case.phase) / 60
+    minutes = case.longest_duration / 60
     work = len(tasks) * max(tasks[0]["series"][-1], 100) * minutes
     return case.solver.model == "lumped" and work < _QUICK_MODULE_MINUTES
 

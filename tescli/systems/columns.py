@@ -64,7 +64,7 @@ class ProfileTimes:
     def __init__(self, case: Case, timeline: Timeline, points: int) -> None:
         cycles = case.schedule.cycles
         cycles = _TYPICAL_STEADY_CYCLES if cycles == "steady" else cycles
-        rows = cycles * sum(phase.duration for phase in case.phase) / timeline.interval
+        rows = cycles * case.cycle_duration / timeline.interval
         self._spacing = timeline.interval * math.ceil(rows * points / _PROFILE_ROWS)
         self._slack = 1e-6 * timeline.step
 

@@ -75,8 +75,7 @@ def simulate(
 
 
 def _check_limits(case: Case, model: Model) -> None:
-    cycles = case.schedule.most_cycles
-    duration = cycles * sum(phase.duration for phase in case.phase)
+    cycles, duration = case.schedule.most_cycles, case.longest_duration
     steps = duration / model.timeline.step
     longer = "or shorten the run"
     limits.PHASES.check(cycles * len(case.phase), "schedule", "use fewer cycles")
@@ -94,7 +93,6 @@ class _Run:
         self._stored_datum: float | None = None
         self._net_heat = self._gross_heat = 0.0
         self._cycle_end = math.inf
-        self._cycle_duration = sum(phase.duration for phase in case.phase)
 
     def resume(self, state: SavedState) -> None:
         solid, saved = self.model.solid, state.arrays
@@ -106,9 +104,9 @@ class _Run:
             problem = f"it has {cells}; keep the layout, the geometry and [solver] as they were"
         elif not np.allclose(saved["mass"], solid.mass, rtol=1e-6, atol=0):
             problem = "its cells have other masses; keep the geometry and materials as they were"
-        if problem:
-            raise InputError(f"{self.case.source.path}: cannot resume from that state: {problem}")
         with located(f"{self.case.source.path}: cannot resume from that state"):
+            if problem:
+                raise InputError(problem)
             self.model.restore(saved)
         self.now, self.stored = state.time, state.stored_energy
 
@@ -117,10 +115,7 @@ class _Run:
         energy_before, start = model.energy(), self.now
         phases: list[Figures] = []
         cycles: list[Figures] = []
-        steadiness, is_steady = (
-            Steadiness(model.solid, schedule.tolerance),
-            False,
-        )
+        steadiness, is_steady = Steadiness(model.solid, schedule.tolerance), False
         for cycle in range(1, schedule.most_cycles + 1):
             own = [self._phase(index, cycle) for index in range(len(case.phase))]
             phases += own
@@ -244,5 +239,5 @@ class _Run:
     def _report(self, run: PhaseRun) -> None:
         if self.progress:
             earlier = sum(phase.duration for phase in self.case.phase[: run.index])
-            within = (earlier + run.duration) / self._cycle_duration
+            within = (earlier + run.duration) / self.case.cycle_duration
             self.progress((run.cycle - 1 + within) / self.case.schedule.most_cycles)

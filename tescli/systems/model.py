@@ -126,7 +126,7 @@ class Model(ABC):
         signals = [signal for index in phases for signal in self.signals(index).values()]
         periods = [signal.period for signal in signals if signal.period and not signal.is_constant]
         # A very quick system settles within each step, so it need not slow a long run.
-        step = max(step, sum(phase.duration for phase in case.phase) / _MOST_DEFAULT_STEPS)
+        step = max(step, case.cycle_duration / _MOST_DEFAULT_STEPS)
         step = min([step, interval, *(period / _STEPS_PER_PERIOD for period in periods)])
         step = case.solver.time_step or step
         return Timeline.of(step, case.output.interval or max(interval, step))
@@ -135,7 +135,7 @@ class Model(ABC):
 def usual_interval(case: Case) -> float:
     """A minute between rows, or ten in a run of more than ten days."""
     cycles = 1 if case.schedule.cycles == "steady" else case.schedule.cycles
-    return 600.0 if cycles * sum(phase.duration for phase in case.phase) > 864_000 else 60.0
+    return 600.0 if cycles * case.cycle_duration > 864_000 else 60.0
 
 
 def as_columns(records: list[Figures]) -> Columns:

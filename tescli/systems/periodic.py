@@ -30,7 +30,7 @@ class LastPeriod:
                             f'phase "{case.phase_name(index)}" lasts {turns:.3g} periods of a '
                             "signal that starts anew in each cycle; make it a whole number"
                         )
-        cycle = sum(phase.duration for phase in case.phase)
+        cycle = case.cycle_duration
         repeats = case.schedule.most_cycles > 1 and not any(phase.until for phase in case.phase)
         self.period = max(periods, default=case.schedule.period or (cycle if repeats else 0.0))
         self._blocks: deque[dict[str, Floats]] = deque()

@@ -56,14 +56,14 @@ class StopRules:
             if excess <= _CLOSE_ENOUGH or high - low <= 1e-9 * float(step.durations[0]):
                 break
             time = low + (high - low) * np.clip(below / (below - above), 1e-6, 1 - 1e-6)
-            rows = model.advance(step.single(start, time, True, True)).rows
+            rows = model.advance(step.cut_at(time)).rows
             _put_back(model, before)
             trial = float(self._excesses(rows).max())
             if trial >= 0:
                 high, above, excess, below, side = time, trial, trial, below / (1 + (side > 0)), 1
             else:
                 low, below, above, side = time, trial, above / (1 + (side < 0)), -1
-        last = step.single(start, high, True, True)
+        last = step.cut_at(high)
         return last, model.advance(last)
 
     def never_met(self, run: PhaseRun) -> str:

@@ -46,15 +46,12 @@ class Steps:
             ends_phase=self.ends_phase and last >= len(self),
         )
 
-    def single(self, start: float, end: float, is_row: bool, ends_phase: bool) -> "Steps":
-        return Steps(
-            np.array([start]),
-            np.array([end]),
-            np.array([is_row]),
-            np.array([True]),
-            ends_phase,
-            self.phase_start,
-            self.signals,
+    def cut_at(self, end: float) -> "Steps":
+        """The first step, shortened so that it ends the phase."""
+        row = np.array([True])
+        ends = np.array([end])
+        return replace(
+            self, starts=self.starts[:1], ends=ends, is_row=row, wanted=row, ends_phase=True
         )
 
 

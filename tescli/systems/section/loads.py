@@ -44,7 +44,7 @@ class Loads:
 
     def __init__(self, case: SectionCase, mesh: Mesh, phase: SectionPhase, fields: Floats) -> None:
         self._case, self._mesh, self._phase, self._fields = case, mesh, phase, fields
-        self._edges = [name for name in case.driven_edges if name in mesh.edges]
+        self._edges = case.driven_edges
         self._sinks = {name: mesh.cells_of(name) for name in phase.heat_sinks}
         self._varies = not all(m.has_constant_conductivity for m in set(mesh.materials))
         radiates = any(getattr(phase, edge).emissivity for edge in EDGES)
@@ -88,7 +88,8 @@ class Loads:
         for name, cells in self._sinks.items():
             sink = float(now(f"sink.{name}"))
             flows.feeds.append(("sink", cells, -sink * mesh.volume[cells], np.zeros(len(cells))))
-            _widen(flows, *([-math.copysign(math.inf, sink)] if sink else []))
+            if sink:
+                _widen(flows, -math.copysign(math.inf, sink))
         for pipe in self._case.pipe:
             prefix = f"pipe.{pipe.name}."
             values = {

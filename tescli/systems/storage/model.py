@@ -49,7 +49,6 @@ class StorageModel(Model):
         self._work = new_work(self.solid.cells)
         self._profile_times = ProfileTimes(case, self.timeline, case.layout.series)
         self._is_fast = self._is_reversed = False
-        self._has_power = False
 
     def _default_step(self) -> float:
         resistance = self.branch.resistances(float(self.solid.temperature.mean()))[-1]
@@ -89,9 +88,8 @@ class StorageModel(Model):
     def begin(self, run: PhaseRun, opening: Steps) -> None:
         self._phase = phase = self.case.phase[run.index]
         branch, fluid = self.branch, self.case.fluid.properties
-        self._has_power = phase.power is not None
         least, most = (flow / self.parallel for flow in phase.mass_flow.span)
-        tabulated = (fluid, branch.pipe, branch.length, (0.0 if self._has_power else least, most))
+        tabulated = (fluid, branch.pipe, branch.length, (0.0 if phase.power else least, most))
         self._is_fast = (
             self.case.solver.model == "lumped"
             and not (phase.power or phase.evaporation)
@@ -129,7 +127,7 @@ class StorageModel(Model):
     def steps_per_call(self) -> int:
         if self._is_fast:
             return int(np.clip(10_000_000 // self.solid.column_count, 1, 2_000))
-        return max(1, super().steps_per_call // (4 if self._has_power else 1))
+        return max(1, super().steps_per_call // (4 if self._phase.power else 1))
 
     def advance(self, steps: Steps) -> Block:
         drive = self._drive(steps)
@@ -171,8 +169,7 @@ class StorageModel(Model):
         }
         if "power" in steps.signals:
             # The kernel reads a power of 0 as a fixed flow, so no demand is a negligible one.
-            demand = np.maximum(np.abs(steps.values("power")), 1e-12) / self.parallel
-            channels[r.POWER] = demand
+            channels[r.POWER] = np.maximum(np.abs(steps.values("power")), 1e-12) / self.parallel
         if "evaporation" in steps.signals:
             channels[r.SINK] = steps.values("evaporation") * EVAPORATION_HEAT / branch.per_module
         return drive_of(steps, channels, self._profile_times.pick(steps) & self.keeps_rows)
