@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test lint validate floors bench
 
 run: .venv/.core
-	$(BIN)/tes run cases/plant.toml --plot
+	$(BIN)/tes run cases/factory.toml --plot
 
 test: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto

@@ -17,6 +17,7 @@ for group in sys.argv[1:] or [
     "studies",
     "heat_plant",
     "stores",
+    "stepping",
 ]:
     print(f"\n{group}")
     name = "against_fipy" if group == "fipy" else group

@@ -62,8 +62,20 @@ def prices():
     )
 
 
+def dsc_export():
+    """10 mg of a made-up wax at 1 K/min: 2 kJ/(kg K), and 150 kJ/kg in a Gaussian at 25 °C."""
+    minutes = np.arange(0, 40.01, 0.1)
+    temperature = 5 + minutes
+    peak = 150 * np.exp(-((temperature - 25) ** 2) / 2) / np.sqrt(2 * np.pi)
+    flow = -10 * (2 + peak) * (1 - np.exp(-minutes / 0.3)) / 60
+    columns = {"Time [min]": minutes, "Temperature [°C]": temperature, "Heat flow [mW]": flow}
+    rows = pandas.DataFrame(columns).round(4).to_csv(sep="\t", index=False, lineterminator="\n")
+    return f"# Sample: synthetic wax\n# Sample mass: 10 mg\n# Exotherm: up\n{rows}"
+
+
 if __name__ == "__main__":
     rig_log().to_csv(HERE / "rig-log.csv", index=False)
     heat_flux_test().to_csv(HERE / "heat-flux-test.csv", index=False)
     prices().to_csv(HERE / "synthetic-prices.csv", index=False)
     january().to_csv(HERE / "air-store-january.csv", index=False)
+    (HERE / "synthetic-dsc.txt").write_text(dsc_export(), "utf-8")

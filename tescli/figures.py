@@ -51,6 +51,9 @@ class Figure:
         return self.key.removesuffix(self.dimension.ending) if self.dimension else self.key
 
 
+MONTH = Figure(units.NUMBER, "month", "Its number in the year", "month", is_brief=True)
+
+
 def figure(
     dimension: Dimension | None,
     label: str,

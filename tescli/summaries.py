@@ -91,6 +91,7 @@ class RunSummary(Summary):
     phases: list[Values]
     cycles: list[Values]
     steady: bool
+    currency: NotRequired[str]
     convergence: NotRequired[Convergence]
 
 
@@ -146,6 +147,7 @@ class SweepSummary(Summary):
     rejected: dict[str, int]
     duty: NotRequired[DutyAnswer]
     # Where a store is sized for its worth. If none pays, there is no best.
+    duration_s: NotRequired[float]  # of the runs whose savings are given
     pays: NotRequired[bool]
     least_loss: NotRequired[Values]
     failed: list[Values]
@@ -186,6 +188,7 @@ class FittedParameter(TypedDict):
     low: float
     high: float
     start: float
+    unit: NotRequired[str]
 
 
 class FittedMeasurement(TypedDict):

@@ -10,6 +10,8 @@ from tests.helpers import TES
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+os.environ.pop("COLUMNS", None)  # the test runner's width is not that of the commands it starts
+
 
 @pytest.fixture(scope="session")
 def reference_data():

@@ -1,28 +1,28 @@
 """What every kind of case has in common."""
 
+import html
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
-import numpy as np
 from pydantic import Field, PlainValidator, PrivateAttr
 
 from tescli import units
-from tescli.arrays import Floats
-from tescli.case import quantities
 from tescli.case.fluid import FluidTable
 from tescli.case.materials import Admixture, MaterialTable, resolve_material
 from tescli.case.measurement import Measurement
-from tescli.case.quantities import (
-    Duration,
-    PhaseDuration,
-    Temperature,
-    TemperatureDifference,
+from tescli.case.operation import (
+    Initial,
+    Output,
+    Phase,
+    Probe,
+    Schedule,
+    Solver,
+    short_files,
 )
 from tescli.case.schema import (
     Context,
-    Count,
     Entries,
     Key,
     Label,
@@ -44,146 +44,10 @@ CASE_FORMAT = 1
 ROOM_TEMPERATURE = constant(20.0, units.TEMPERATURE)  # the default of an ambient or a room
 
 
-def _profile(value: object) -> object:
-    if not isinstance(value, list | tuple):
-        return quantities.TEMPERATURE.parse(value)
-    if not value:
-        raise InputError("is empty; expected a temperature, or a list of evenly spaced ones")
-    return tuple(map(quantities.TEMPERATURE.parse, value))
-
-
-def _cycles(value: object) -> object:
-    if isinstance(value, str) and value.strip().casefold() == "steady":
-        return "steady"
-    if type(value) is int and 1 <= value <= 10**9:
-        return value
-    raise InputError(f'found {describe(value)}; expected a whole number from 1, or "steady"')
-
-
 def _format(value: object) -> int:
     if type(value) is not int or not 1 <= value <= CASE_FORMAT:
         raise InputError(f"found {describe(value)}; this tes reads {CASE_FORMAT}, so upgrade it")
     return value
-
-
-class Initial(Table):
-    temperature: Annotated[
-        Any, PlainValidator(_profile, json_schema_input_type=float | str | list[float | str])
-    ]
-
-    def at(self, shares: Floats) -> Floats:
-        """Temperatures at these shares of the way from the inlet or the outer surface."""
-        given = np.atleast_1d(self.temperature)
-        return np.asarray(np.interp(shares, np.linspace(0, 1, len(given)), given))
-
-
-class Schedule(Table):
-    cycles: Annotated[Any, PlainValidator(_cycles, json_schema_input_type=int | str)] = 1
-    period: Duration | None = None  # the last phase is cut short so that each cycle lasts this long
-    max_cycles: Count = 200
-    tolerance: TemperatureDifference = 0.01
-
-    @property
-    def most_cycles(self) -> int:
-        return self.max_cycles if self.cycles == "steady" else int(self.cycles)
-
-    def idle_keys(self) -> Iterator[Problem]:
-        if self.cycles != "steady":
-            yield from self.idle('without cycles = "steady"', "max_cycles")
-
-
-_StepTolerance = Annotated[float, quantities.Quantity(units.FRACTION, 1e-6, 1)]
-
-
-class Solver(Table):
-    time_step: Duration | None = None
-
-
-class AdaptiveSolver(Solver):
-    """Of a kind whose steps follow their error, with `time_step` as the longest."""
-
-    step_tolerance: _StepTolerance = 0.002
-
-
-class Output(Table):
-    interval: Duration | None = None
-
-
-@dataclass(frozen=True)
-class Rule:
-    """A phase ends when `sign * (value - threshold)` reaches 0."""
-
-    key: str
-    quantity: str
-    sign: int
-    threshold: float
-
-
-class Until(Table):
-    """The phase ends when any of these holds."""
-
-    outlet_above: Temperature | None = None
-    outlet_below: Temperature | None = None
-    mean_above: Temperature | None = None
-    mean_below: Temperature | None = None
-    probe: Label | None = None
-    above: Temperature | None = None
-    below: Temperature | None = None
-
-    QUANTITIES: ClassVar = {"outlet": "outlet_temperature", "mean": "mean_temperature"}
-
-    @property
-    def rules(self) -> list[Rule]:
-        rules = []
-        for key, threshold in self.__dict__.items():
-            if key != "probe" and threshold is not None:
-                subject, _, side = key.rpartition("_")
-                quantity = self.QUANTITIES[subject] if subject else self.probe or ""
-                rules.append(Rule(key, quantity, 1 if side == "above" else -1, threshold))
-        return rules
-
-    def problems(self) -> Iterator[Problem]:
-        yield from self.needs("above", "probe")
-        yield from self.needs("below", "probe")
-        if self.probe and self.above is None and self.below is None:
-            yield ("probe",), "needs above or below"
-        elif not self.rules:
-            yield (), "has no rule; give one such as outlet_above or mean_below"
-
-
-class Phase(Table):
-    name: Label | None = None
-    duration: PhaseDuration
-    until: Until | None = None
-
-    def problems(self) -> Iterator[Problem]:
-        return short_files(self, self.duration)
-
-
-def short_files(table: Table | Signal, duration: float, key: Key = ()) -> Iterator[Problem]:
-    """Logs that end before their phase does. Those on the run's clock are checked by the driver."""
-    for place, node in walk(table, key):
-        if not isinstance(node, Signal) or node.follows_run_clock or node.file_end is None:
-            continue
-        if node.file_end < duration * (1 - 1e-9):
-            covers = f"{node.spec['file']} covers {node.file_end:g} s"
-            remedy = "shorten the phase or extend the file"
-            if "(assumed)" in (node.understood or {})["time_unit"]:
-                remedy = f'if its time is not in seconds, set time_unit, such as "h"; else {remedy}'
-            yield place, f"{covers} of a {duration:g} s phase; {remedy}"
-
-
-class Probe(Table):
-    name: Label
-
-    @property
-    def stem(self) -> str:
-        """Its name as it stands in keys."""
-        return column_stem(self.name)
-
-
-def column_stem(name: str) -> str:
-    return "_".join(name.lower().split())
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,10 +61,14 @@ class Source:
 
 class Case(Table):
     format: Annotated[int, PlainValidator(_format, json_schema_input_type=int)] = CASE_FORMAT
+    """The version of the case format."""
     kind: str
+    """Which system the case describes, as listed below. Default: `"storage"`."""
     title: Label | None = None
+    """The heading of the summary, the plots and the report. Default: The file's name."""
     weather: Weather | None = None  # ahead of every signal that may follow it
     materials: dict[str, MaterialTable] = Field(default_factory=dict)
+    """Your own materials, each in a table of its own such as `[materials.my-mix]`."""
     initial: Initial
     schedule: Schedule = optional_table()
     output: Output = optional_table()
@@ -239,9 +107,26 @@ class Case(Table):
         """The keys that a preset fills in, so that a key path can reach into them."""
         return {}
 
+    def __repr__(self) -> str:
+        phases = ", ".join(map(self.phase_name, range(len(self.phase)))) or "none"
+        return f'<{self.kind} case "{self.title or self.name}"; phases: {phases}>'
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        """A notebook shows the keys as they were given."""
+        import tomlkit
+
+        return f"<pre>{html.escape(tomlkit.dumps(self._source.document))}</pre>"
+
     @property
     def source(self) -> Source:
         return self._source
+
+    @property
+    def folder(self) -> Path:
+        """Where its files are found."""
+        return Path(self._source.files["folder"])
 
     @property
     def name(self) -> str:

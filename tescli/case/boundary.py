@@ -11,15 +11,26 @@ from tescli.case.signals import Signal
 
 
 class Boundary(Table):
-    """Held, or any sum of convection, radiation, flux and absorbed sun. Empty: adiabatic."""
+    """What acts on a surface.
+
+    Convection, radiation, flux and sun add up. Without keys, it is adiabatic.
+    """
 
     temperature: TemperatureSignal | None = None
+    """Alone, it holds the surface at this temperature. With a film coefficient, it is that of the
+    air or the fluid."""
     heat_transfer_coefficient: FilmSignal | None = None
+    """The film coefficient of convection."""
     heat_flux: FluxSignal | None = None
+    """A heat flux into the surface."""
     emissivity: Fraction | None = None
+    """The surface's emissivity, for radiation to its surroundings."""
     radiant_temperature: TemperatureSignal | None = None
+    """The temperature of those surroundings. Default: `temperature`."""
     irradiance: Annotated[Signal, SignalOf(Quantity(units.HEAT_FLUX, -20, 1e8))] | None = None
+    """The sunshine that falls on the surface."""
     absorptance: Fraction | None = None
+    """The share of that sunshine which is absorbed."""
 
     @property
     def is_held(self) -> bool:

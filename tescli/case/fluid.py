@@ -39,10 +39,13 @@ _RESERVED_NAMES = ("paratherm-nf", "water", "air")
 
 
 class FluidFile(TableFile):
-    """`columns` and `units` map a property to its column and unit, where headers do not."""
+    """A file of a fluid's properties against temperature."""
 
     columns: dict[str, ColumnKey] | None = None
+    """The column of each property, as in `{ viscosity = "eta" }`. Default: Found by their names."""
     units: dict[str, str] | None = None
+    """The unit of each property, as in `{ viscosity = "mPa s" }`. Default: The file's, or else SI
+    and °C."""
     _read: tuple[Fluid, tuple[str, ...], list[str]] = PrivateAttr()
 
     def problems(self) -> Iterator[Problem]:
@@ -116,18 +119,35 @@ _File = Annotated[FluidFile, BeforeValidator(as_file_table, json_schema_input_ty
 
 
 class FluidTable(Table):
+    """The fluid. Give one of `name`, `table`, `coolprop`, or the four constant properties."""
+
     name: Label | None = None
+    """A built-in fluid, as `tes materials` lists them. Default: `"paratherm-nf"`, or `"water"` in a
+    section's pipe."""
     density: Annotated[float, quantities.DENSITY] | None = None
+    """A constant density."""
     specific_heat: Annotated[float, quantities.SPECIFIC_HEAT] | None = None
+    """A constant specific heat."""
     conductivity: Annotated[float, quantities.CONDUCTIVITY] | None = None
+    """A constant thermal conductivity."""
     viscosity: Annotated[float, quantities.VISCOSITY] | None = None
+    """A constant dynamic viscosity."""
     table: _File | None = None
+    """A file with those four properties against temperature. A file's name alone will do."""
     coolprop: Label | None = None
+    """The name of a fluid in CoolProp, such as `"INCOMP::DowQ"`. It needs the `fluids` extra."""
     pressure: Pressure | None = None
+    """The absolute pressure of a CoolProp fluid, water, a Therminol or Syltherm. Default: For
+    CoolProp, 1 atm, or 50 bar with `INCOMP::`."""
     state: Annotated[State, AnyCase] | None = None
+    """Which phase of a CoolProp fluid is meant. Default: Its state at 20 °C."""
     heat_transfer_coefficient: PositiveFilm | None = None
+    """A fixed film coefficient. Default: From `correlation`."""
     correlation: Annotated[Correlation, AnyCase] = "dittus-boelter"
+    """The film's correlation. The default is that of the published model; Gnielinski's holds down
+    to lower flows."""
     entrance_effect: Switch = False
+    """Whether to count the better film near the start of each straight tube."""
     _fluid: Fluid = PrivateAttr()
 
     @classmethod

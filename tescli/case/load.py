@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from datetime import timedelta
 from pathlib import Path
 from typing import Any, TypeVar
 
 import tomli
 from pydantic import ValidationError
 
+from tescli.case import frames
 from tescli.case.base import Case, Source
 from tescli.case.overrides import assign, parse_value, split_assignment
 from tescli.case.schema import Context, key_path, problems_in
@@ -75,7 +77,7 @@ def changed_document(
     for key, value in overrides.items():
         defaults = class_of(changed).defaults(changed)
         with located(f"{path}: cannot set {key}"):
-            assign(changed, key, _copied(value), defaults)
+            assign(changed, key, _copied(value, key.rpartition(".")[2]), defaults)
     return changed
 
 
@@ -103,14 +105,20 @@ def validated(
     return case
 
 
-def _copied(node: Any) -> Any:
-    """A deep copy in TOML's own types, whatever a script passed in."""
+def _copied(node: Any, key: str = "") -> Any:
+    """A deep copy in TOML's own types, whatever a script passed in. `key` is the node's own."""
+    if type(node) in (str, float, int, bool):
+        return node
+    if frames.is_frame(node):
+        return frames.as_file(node) if key == "file" else {"file": frames.as_file(node)}
+    if isinstance(node, timedelta):
+        return f"{node.total_seconds()} s"
     if hasattr(node, "tolist"):
         return node.tolist()
     if isinstance(node, Path):
         return str(node.absolute())
-    if isinstance(node, dict):
-        return {key: _copied(value) for key, value in node.items()}
+    if isinstance(node, Mapping):
+        return {str(k): _copied(value, k) for k, value in node.items() if value is not None}
     return [_copied(entry) for entry in node] if isinstance(node, list | tuple | range) else node
 
 

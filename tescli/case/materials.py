@@ -79,16 +79,32 @@ _Range = Annotated[Any, PlainValidator(_rising_pair, json_schema_input_type=list
 
 
 class CurveFile(TableFile):
+    """A file with a material's curve against temperature."""
+
     temperature_column: ColumnKey | None = None
+    """The name or the number of the column of temperatures. Default: Found by its name or unit."""
     temperature_unit: str | None = None
+    """The unit of that column. Default: The file's, or else °C."""
     column: ColumnKey | None = None
+    """The name or the number of the column of values. Default: Found by its name or unit."""
     unit: str | None = None
+    """The unit of the values. Default: The file's."""
     quantity: Annotated[CurveQuantity, AnyCase] | None = None
+    """What the values are. Default: Told from the column's name or unit."""
     mass: Annotated[float, Quantity(units.MASS, 1e-8, 0.9, usual=(0, 2e-4))] | None = None
+    """The sample's mass, as in `"10 mg"`. A heat flow in W/g needs none. Default: From the file's
+    notes."""
     rate: Annotated[float, Quantity(units.HEATING_RATE, 1e-6, 10, usual=(0, 0.9))] | None = None
+    """The heating rate, as in `"5 K/min"`. Default: From the file's time."""
     exotherm: Annotated[Exotherm, AnyCase] | None = None
+    """The direction in which heat that the sample gives off points. Default: From the file's notes,
+    or else from its largest peak."""
     ramp: Count | None = None
+    """Which ramp to use, counted from 1. Default: The last heating with a full peak, since the
+    first carries the sample's history."""
     range: _Range | None = None
+    """The two temperatures between which the curve is read. Default: The ramp without its start-up
+    transient."""
     _reading: CurveReading = PrivateAttr()
 
     @property
@@ -127,11 +143,16 @@ _Curve = Annotated[
 
 
 class Admixture(Table):
-    """A share of another material, usually a PCM, mixed in."""
+    """A share of another material, usually a PCM, that is mixed in."""
 
     material: MaterialName
+    """The material that is mixed in."""
     mass_fraction: Fraction | None = None
+    """Its share of the mass. Every property is then the mean weighted by mass, as in the published
+    models."""
     volume_fraction: Fraction | None = None
+    """Its share of the volume, in place of `mass_fraction`. Density, conductivity and heat per
+    volume are then weighted by volume."""
 
     def problems(self) -> Iterator[Problem]:
         return self.one_of("mass_fraction", "volume_fraction")
@@ -143,28 +164,51 @@ class Admixture(Table):
 
 
 class LiquidTable(Table):
+    """The properties of the melt, which convection needs."""
+
     viscosity: Annotated[float, quantities.VISCOSITY]
+    """Its dynamic viscosity."""
     expansion: Annotated[float, Quantity(units.EXPANSION, 1e-7, 0.02)]
+    """Its coefficient of volume expansion."""
 
 
 class MaterialTable(Table):
-    """A material from its properties, or from `base` and `pcm` with some of them replaced."""
+    """A material, given by its properties or derived from another material."""
 
     base: MaterialName | None = None
+    """A material to start from. Any other key then replaces its value."""
     pcm: Admixture | None = None
     density: Density | None = None
+    """The density, which is constant. Default: That of `base`."""
     specific_heat: Annotated[Any, AgainstTemperature(quantities.SPECIFIC_HEAT)] | None = None
+    """A constant, or a list of `[temperature, value]` points. Beyond the points, the end values
+    hold. Default: That of `base` or of the curve."""
     conductivity: Annotated[Any, AgainstTemperature(quantities.CONDUCTIVITY)] | None = None
+    """A constant, or a list of `[temperature, value]` points. Default: That of `base`."""
     latent_heat: LatentHeat | None = None
+    """The heat of melting, on top of the sensible heat."""
     melting_range: _Range | None = None
+    """The two temperatures between which it melts. A range narrower than 0.01 K is widened to
+    that."""
     freezing_range: _Range | None = None
+    """The two temperatures between which it freezes. They may not lie above the melting range.
+    Default: The melting range."""
     peak: Annotated[Peak, AnyCase] | None = None
+    """How the latent heat is spread over the range. A Gaussian reaches three standard deviations at
+    each end. Default: `"uniform"`."""
     peak_temperature: Temperature | None = None
+    """Where a triangular or Gaussian peak is highest. Default: The middle of the range."""
     freezing_peak_temperature: Temperature | None = None
+    """Where that peak is highest while freezing. Default: The middle of the range."""
     enthalpy_curve: _Curve | None = None
+    """A DSC export or a table of enthalpy, which gives the latent heat and its shape. A file's name
+    alone will do."""
     freezing_curve: _Curve | None = None
+    """A second curve, which gives the shape of the peak while freezing. Default: The cooling ramp
+    or the freezing branch of `enthalpy_curve`, if it has one."""
     liquid: LiquidTable | None = None
-    bound: Switch = False  # in capsules or pores too small for the melt to flow
+    bound: Switch = False
+    """Whether the PCM is held in capsules or pores so small that its melt cannot flow."""
 
     def problems(self) -> Iterator[Problem]:
         curve = self.enthalpy_curve

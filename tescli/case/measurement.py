@@ -30,9 +30,16 @@ _POSSIBLE = {
 
 
 class Measurement(TraceFile):
+    """Readings that `tes validate` and `tes fit` compare with the run."""
+
     quantity: Label
+    """A probe's name, or a column of the results without its unit, such as `outlet_temperature` or
+    `outer_heat_flux`."""
     tolerance: Any = None
+    """The RMS error that passes. A fit weighs each measurement by it. Default: 3 K, or for other
+    quantities 5 % of the largest reading."""
     window: tuple[Instant, Instant] | None = None
+    """The two times between which readings count. Default: The whole run."""
     _trace: "Trace" = PrivateAttr()
     _figure: Figure = PrivateAttr()
     _allowed_error: float | None = PrivateAttr(None)

@@ -46,6 +46,11 @@ def add_review_of_variants(summary: Summary, variants: Sequence[Case]) -> None:
     _add(summary, reviews, idle)
 
 
+def case_doubts(case: Case) -> list[str]:
+    """Values that are valid, but probably not what was meant."""
+    return _review(case).doubts
+
+
 def _add(summary: Summary, reviews: list[_Review], idle_keys: list[str]) -> None:
     doubts = [warning for review in reviews for warning in review.doubts]
     summary["warnings"] = list(dict.fromkeys(doubts + summary["warnings"] + idle_keys))

@@ -44,15 +44,26 @@ def _one_day(value: object) -> str:
 
 
 class Shift(Table):
+    """A time of the week. Where shifts overlap, the later one in the list counts."""
+
     days: Annotated[str, PlainValidator(_days, json_schema_input_type=str | list[str])] = "Mon-Sun"
-    hours: Hours | None = None  # without them, the whole day; one that ends earlier runs overnight
+    """The days, as in `"Mon-Fri"` or `"Sat, Sun"`."""
+    hours: Hours | None = None
+    """The start and the end, as in `["6:00", "22:00"]`. An end before the start lies on the next
+    day. Default: The whole day."""
     value: Any
+    """The signal's value during the shift."""
 
 
 class Week(Table):
+    """A signal that follows the working week."""
+
     shifts: Annotated[tuple[Shift, ...], SomeEntries]
     otherwise: Any = None
+    """The value outside the shifts. Temperatures and prices need it. Default: 0."""
     first_day: Annotated[str, PlainValidator(_one_day, json_schema_input_type=str)] | None = None
+    """The weekday on which the run starts. Default: Monday, or in a heat plant the day on which its
+    first dated file begins."""
 
     def points(self, values: list[float], otherwise: float) -> tuple[Floats, Floats]:
         """One week from the start of `first_day`. Where shifts overlap, the later one counts."""

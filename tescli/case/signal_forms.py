@@ -84,11 +84,19 @@ _Moment = Annotated[Any, PlainValidator(_moment)]
 
 
 class TableFile(Table):
+    """The keys that say how to read a data file."""
+
     file: FilePath
+    """The file's path, counted from the case's folder."""
     sheet: ColumnKey | None = None
+    """The name or the number of a workbook's sheet. Default: The only sheet with data."""
     decimal: Literal[".", ","] | None = None
+    """The decimal sign. Default: Told from the numbers."""
     header: Annotated[int, Field(strict=True, ge=0, le=10**9)] | None = None
+    """The number of the line with the column names, or 0 if there is none. Default: The names just
+    above the data."""
     select: dict[str, _Cell] | None = None
+    """Keeps only the rows that match, as in `{ sensor = "inlet" }`. Default: All rows."""
     missing: (
         Annotated[
             tuple[_Cell, ...],
@@ -96,7 +104,11 @@ class TableFile(Table):
         ]
         | None
     ) = None
+    """Further words or numbers that stand for no reading, as in `["unavailable", -999]`. Empty
+    cells, `NaN` and `#N/A` always do."""
     sort: Switch | None = None
+    """Whether to put the rows in order of time or temperature. Default: Rows out of order are
+    refused."""
 
     def table(self) -> "DataTable":
         from tescli.datafiles.tables import read_table
@@ -117,18 +129,34 @@ def as_file_table(value: object) -> object:
 
 
 class TraceFile(TableFile):
-    """One column of a table file, against time."""
+    """One column of a data file, against time."""
 
     column: ColumnKey | None = None
+    """The column's name, or its number counted from 1. Default: The only column of values."""
     unit: str | None = None
+    """The unit of the values. Default: The file's, or else SI and °C."""
     time_column: _Columns | None = None
+    """The name or the number of the time column. A list joins columns, as in `["Year", "Month",
+    "Day", "Hour"]`. Default: Found by its content or name."""
     time_unit: str | None = None
+    """The unit of a time that is a plain number. Default: The file's, or else seconds."""
     time_format: str | None = None
+    """`"day-first"`, `"month-first"`, `"year-first"` or a `strptime` pattern. Default: Told from
+    the dates."""
     time_zone: Label | None = None
+    """The zone of dates that have no offset, such as `"Europe/Berlin"`. Default: Dates are read as
+    written."""
     start: _Moment | None = None
+    """The moment that counts as time 0, such as `"1 h"`, `"22:30"` or `"2025-03-13 22:30"`.
+    Default: The first row."""
     scale: Annotated[float, Quantity(units.NUMBER, -1e15, 1e15)] | None = None
+    """A factor on the values, applied after their unit. Default: 1."""
     max_gap: Duration | None = None
+    """The longest time between two readings that may be bridged. Default: Ten usual intervals,
+    across empty cells."""
     repeated: Annotated[Literal["step", "mean", "spread"], AnyCase] | None = None
+    """What rows with the same time are: a step, readings to take the mean of, or readings to spread
+    over one tick of a coarse clock. Default: `"step"`, with a warning if most rows repeat."""
 
     def read(self, quantity: Quantity, context: Context) -> "Trace":
         options = {key: getattr(self, key) for key in TraceFile.model_fields if key != "file"}
@@ -147,25 +175,45 @@ _Clock = Annotated[Literal["phase", "run"], AnyCase]
 
 
 class _FileSignal(TraceFile):
+    """A signal that is read from a file."""
+
     hold: Switch | None = None
+    """Whether each row holds until the next, and the last for one usual interval. With it, 8,760
+    hourly rows are a year. Default: Straight lines join the rows."""
     clock: _Clock | None = None
+    """Whether time counts from the start of each phase, or from the start of the run. Default:
+    `"phase"`."""
 
 
 class _Wave(Table):
+    """A signal that is a sine wave."""
+
     mean: Any
+    """The value around which it swings."""
     amplitude: Any
+    """How far it swings to either side."""
     period: Duration
+    """The time from one peak to the next."""
     peak_time: Instant | None = None
+    """The time of the first peak. Default: It starts at its mean and rises."""
     clock: _Clock | None = None
+    """Whether time counts from the start of each phase, or from the start of the run. Default:
+    `"phase"`."""
 
 
 class _Repeating(Table):
+    """A signal whose points repeat."""
+
     points: Any
+    """A list of `[time, value]` points, joined by straight lines."""
     period: Duration
+    """The time after which the points repeat."""
     clock: _Clock | None = None
+    """Whether time counts from the start of each phase, or from the start of the run. Default:
+    `"phase"`."""
 
 
-_FORMS: dict[str, type[Table]] = {
+FORMS: dict[str, type[Table]] = {
     "weather": WeatherSignal,
     "file": _FileSignal,
     "points": _Repeating,
@@ -320,18 +368,18 @@ class SignalOf:
 
 def _form_of(given: dict[str, Any]) -> type[Table]:
     """The form that the table's keys point to, even with its leading key misspelt."""
-    for key, form in _FORMS.items():
+    for key, form in FORMS.items():
         if key in given:
             return form
-    form = max(_FORMS.values(), key=lambda form: len(given.keys() & form.model_fields))
+    form = max(FORMS.values(), key=lambda form: len(given.keys() & form.model_fields))
     if not given.keys() & form.model_fields:
-        raise InputError(f"is no kind of signal; {suggest(next(iter(given), ''), _FORMS)}")
+        raise InputError(f"is no kind of signal; {suggest(next(iter(given), ''), FORMS)}")
     return form
 
 
 def signal_json_schema() -> dict[str, Any]:
     pair = {"type": "array", "items": QUANTITY_SCHEMA, "minItems": 2, "maxItems": 2}
-    tables = [form.model_json_schema() for form in _FORMS.values()]
+    tables = [form.model_json_schema() for form in FORMS.values()]
     for table in tables:  # a nested table cannot refer to definitions of its own
         for shift in table.pop("$defs", {}).values():
             table["properties"]["shifts"] = {"anyOf": [{"type": "array", "items": shift}, shift]}

@@ -115,28 +115,52 @@ class Duty(Table):
     """What a plant must deliver."""
 
     power: Annotated[float, Quantity(units.POWER, 1e-3, 1e11, usual=(300, 1e11))]
+    """The power to deliver."""
     duration: PhaseDuration
+    """How long to deliver it."""
     above: Temperature
+    """The lowest outlet temperature that is of use."""
 
 
 class Sweep(Table):
+    """The options of `tes sweep` and `tes size`. An option on the command line replaces its key."""
+
     parallel: _Numbers | None = None
+    """The numbers of branches to try, as in `"1..8"`, `"2,4,8"` or `"10..100:10"`. Default:
+    `"1..8"`."""
     series: _Numbers | None = None
+    """The numbers of modules in a branch to try. Default: `"1..400"`."""
     max_pressure_drop: Pressure = USUAL_PRESSURE_LIMIT
+    """The highest pressure drop along one branch. Default: 5 bar; for a gas, `tes size` takes a
+    tenth of its pressure."""
     tolerance: Fraction = 0.005
+    """Layouts whose energy lies within this share of the highest count as equally good."""
     as_published: Switch = False
+    """Whether to choose the layout by the rules of the published ENEA study."""
     vary: _Choices = Field(default_factory=dict)
+    """Key paths, each with the values to try. Every combination is tried."""
     constraints: tuple[Label, ...] = ()
+    """Limits on figures. Each is a figure, one of `<`, `<=`, `>` and `>=`, and a quantity."""
     objective: Annotated[Objective, AnyCase] | None = None
+    """Chooses by the fewest modules, the most energy, the lowest capital cost or the lowest
+    levelised cost. Default: The fewest modules within `tolerance` of the most energy."""
     minimise: Label | None = None
+    """A figure whose lowest value wins, in place of `objective`."""
     maximise: Label | None = None
+    """A figure whose highest value wins, in place of `objective`."""
     deliver: Duty | None = None
     uncertain: _Ranges = Field(default_factory=dict)
+    """Key paths, each with the range from which its values are drawn."""
     samples: Count = 128
+    """How many samples to draw. The number is rounded up to a power of two."""
     seed: Annotated[int, Field(strict=True, ge=0, le=2**32)] = 0
+    """The seed of the Sobol sample."""
     figure: Label | None = None
+    """The figure by which the uncertain inputs are ranked. Default: The main figure of the kind."""
     jobs: Annotated[int, Field(strict=True, ge=1, le=1024)] | None = None
+    """The number of processes. Default: One for each core."""
     scheduler: Label | None = None
+    """The address of a dask.distributed scheduler that runs the study."""
 
     def problems(self) -> Iterator[Problem]:
         yield from self.one_of("objective", "minimise", "maximise", required=False)
@@ -159,24 +183,38 @@ class Sweep(Table):
 
 
 class Cost(Table):
-    """Prices in the user's currency."""
+    """The prices of a store, in your own currency. The defaults are assumptions."""
 
     currency: Label | None = None
+    """A label for the results. Nothing is converted."""
     concrete: _VolumePrice = 0.0
+    """The price of the storage material, or of a bed's particles."""
     tube: Annotated[float, price(units.LENGTH_PRICE)] = 0.0
+    """The price of the tube."""
     insulation: _VolumePrice = 0.0
-    fluid: _VolumePrice = 0.0  # in the store
+    """The price of the insulation."""
+    fluid: _VolumePrice = 0.0
+    """The price of the fluid that stands within the store."""
     pcm: Annotated[float, price(units.MASS_PRICE)] = 0.0
-    module: _Sum = 0.0  # each, on top of its materials
+    """The price of `module.pcm`, or of particles of pure PCM."""
+    module: _Sum = 0.0
+    """A further price for each module, or for each tank with its shells."""
     fixed: _Sum = 0.0
-    electricity: _EnergyPrice = 0.0  # per kWh
-    heat: _EnergyPrice | None = None  # per kWh of charging heat
+    """A further price for the whole store."""
+    electricity: _EnergyPrice = 0.0
+    """The price of electricity for the pump."""
+    heat: _EnergyPrice | None = None
+    """The price of the heat that charges the store. Default: Left out, with a note."""
     life: Annotated[float, Quantity(units.TIME, 86400, 1e11, usual=(3e7, 1e10))] = (
         25 * 365 * 86400.0
     )
+    """The time over which the capital is repaid. Default: 25 years."""
     discount_rate: YearlyShare = 0.05
+    """The yearly rate of interest."""
     cycles_per_year: Annotated[float, Quantity(units.FRACTION, 1e-3, 1e6)] = 365.0
+    """How often the cycle runs in a year. No more are counted than fit in a year."""
     pump_efficiency: Annotated[float, Quantity(units.FRACTION, 0.01, 1)] = 0.7
+    """The pump's work on the fluid, divided by its electricity."""
 
     @property
     def has_capital(self) -> bool:
@@ -207,8 +245,11 @@ class HeatCapacityTest(Table):
     """How to identify c(T) from a heat-flux test."""
 
     method: Annotated[HeatCapacityMethod, AnyCase] = "inverse"
+    """One of the four methods of Pomianowski (2013)."""
     segment: Annotated[float, Quantity(units.TEMPERATURE_DIFFERENCE, 0.01, 100)] = 0.5
+    """The width of each piece of the curve."""
     upper_bound: Annotated[float, Quantity(units.SPECIFIC_HEAT, 100, 1e7)] = 20e3
+    """The highest specific heat that the fit may give."""
 
     def idle_keys(self) -> Iterator[Problem]:
         if self.method in ("theoretical", "simple"):
@@ -218,7 +259,10 @@ class HeatCapacityTest(Table):
 
 
 class Fit(Table):
+    """What `tes fit` estimates."""
+
     parameters: _Ranges = Field(default_factory=dict)
+    """Key paths, each with its range, as in `"materials.my-mix.conductivity" = "0.5..4"`."""
     heat_capacity: HeatCapacityTest | None = None
 
     def idle_keys(self) -> Iterator[Problem]:

@@ -46,16 +46,22 @@ MonthDay = Annotated[str, PlainValidator(_month_day, json_schema_input_type=str)
 
 
 class Weather(Table):
-    """A typical year. The run starts at midnight, local standard time, on `start`."""
+    """A typical year of weather. The run starts at midnight, local standard time, on `start`."""
 
     file: FilePath | None = None
-    sample: Annotated[Literal["greensboro"], AnyCase] | None = None  # the TMY3 file in pvlib
+    """An EPW, TMY3, PVGIS or NSRDB file."""
+    sample: Annotated[Literal["greensboro"], AnyCase] | None = None
+    """A TMY3 file that ships with pvlib, in place of `file`."""
     start: MonthDay = "01-01"
+    """The month and the day on which the run starts."""
     albedo: Fraction = 0.2
+    """The share of the sunshine that the ground reflects."""
     utc_offset: Annotated[float, Quantity(units.FRACTION, -12, 14)] | None = None
+    """The run's time zone, in hours east of UTC. Default: From the file."""
     time_shift: Annotated[float, Quantity(units.TIME, -86400, 86400, usual=(60, 86400))] | None = (
         None
     )
+    """A time that is added to the file's stamps, if its sunshine does not fit its clock."""
     _year: WeatherYear = PrivateAttr()
 
     def problems(self) -> Iterator[Problem]:
@@ -117,9 +123,14 @@ class Weather(Table):
 
 
 class WeatherSignal(Table):
+    """A signal that follows the case's `[weather]`."""
+
     weather: Annotated[Literal["temperature", "irradiance"], AnyCase]
+    """Which quantity it follows."""
     tilt: Tilt | None = None
+    """For irradiance, the angle between the plane and the horizontal."""
     azimuth: Azimuth | None = None
+    """For irradiance, the direction that the plane faces, clockwise from north."""
 
     def problems(self) -> Iterator[Problem]:
         for key in ("tilt", "azimuth"):

@@ -22,6 +22,7 @@ from tescli.cli import (
     validate,
 )
 from tescli.cli.common import CHECK_FAILED
+from tescli.cli.help import Command, Commands
 from tescli.cli.interrupts import stop_on_signals
 from tescli.errors import BalanceError, InputError
 from tescli.version import __version__
@@ -30,10 +31,10 @@ BAD_INPUT, INTERNAL_ERROR = 2, 70
 
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
+    cls=Commands,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for _command in (
     run.run,
@@ -48,7 +49,7 @@ for _command in (
     materials.materials,
     schema.schema,
 ):
-    app.command()(_command)
+    app.command(cls=Command)(_command)
 
 
 def _print_version(asked: bool) -> None:
@@ -68,7 +69,7 @@ def _tes(
 ) -> None:
     """Simulate thermal energy storage in concrete and phase change materials.
 
-    Start with: tes new my-store && tes run my-store.toml --plot
+    Start with: tes new factory --from factory && tes run factory.toml --plot
     """
 
 

@@ -26,47 +26,70 @@ class Format(StrEnum):
     parquet = "parquet"
 
 
+class PlotFormat(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+# The groups in which help lists the options.
+CASE, DUTY, LAYOUTS, CHOICE = "The case", "The duty", "Layouts", "Limits and objective"
+UNCERTAINTY, WORKERS, OUTPUT = "Uncertainty", "Workers", "Output"
+
+
+def option(group: str, metavar: str | None, help: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=group, **more)
+
+
 CaseFile = Annotated[
     Path, typer.Argument(metavar="CASE", help="A TOML case file.", show_default=False)
 ]
 Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Results folder. Default: under results/.")
+    Path | None, option(OUTPUT, "DIR", "The results folder. By default it lies under results/.")
 ]
 TableFormat = Annotated[
-    Format, typer.Option("--format", case_sensitive=False, help="Of the result tables.")
+    Format, option(OUTPUT, None, "The format of the tables.", "--format", case_sensitive=False)
 ]
-Plot = Annotated[bool, typer.Option("--plot", help="Save plots in the results folder.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
+Plot = Annotated[bool, option(OUTPUT, None, "Save plots in the results folder.", "--plot")]
+PlotsAs = Annotated[
+    PlotFormat | None,
+    option(OUTPUT, None, "Save plots in this format.", "--plot-format", case_sensitive=False),
+]
+Json = Annotated[bool, option(OUTPUT, None, "Print one JSON object instead of tables.", "--json")]
 Settings = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="KEY=VALUE",
-        help='Change a key, as "phase[1].mass_flow=600 kg/h". Repeatable.',
+    option(
+        CASE, "KEY=VALUE", 'Change a key, as in "phase[1].mass_flow=600 kg/h". Repeatable.', "--set"
     ),
 ]
-
-
-def option(metavar: str, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help)
-
-
-Vary = Annotated[list[str] | None, option("KEY=A,B,C", "Values to try for any key. Repeatable.")]
-Constraints = Annotated[
-    list[str] | None, option("RULE", 'As "charge.efficiency >= 80 %". Repeatable.')
+Vary = Annotated[
+    list[str] | None, option(CASE, "KEY=A,B,C", "Try these values for a key. Repeatable.")
 ]
-Deliver = Annotated[str | None, option("POWER", "Size the smallest plant that gives this...")]
-Duration = Annotated[str | None, option("TIME", "...for this long...", "--for")]
-Above = Annotated[str | None, option("TEMPERATURE", "...with its outlet above this.")]
-Jobs = Annotated[int | None, option("N", "Worker processes. Default: every core.")]
-Scheduler = Annotated[str | None, option("ADDRESS", "Of a dask.distributed cluster.")]
+Constraints = Annotated[
+    list[str] | None,
+    option(CHOICE, "RULE", 'A limit on any figure, as in "charge.efficiency >= 80 %". Repeatable.'),
+]
+Deliver = Annotated[str | None, option(DUTY, "POWER", 'The power to deliver, as in "500 kW".')]
+Duration = Annotated[
+    str | None, option(DUTY, "TIME", 'How long to deliver it, as in "8 h".', "--for")
+]
+Above = Annotated[
+    str | None, option(DUTY, "TEMPERATURE", "The lowest outlet temperature that is of use, in °C.")
+]
+Jobs = Annotated[
+    int | None, option(WORKERS, "N", "The number of processes. Default: one for each core.")
+]
+Scheduler = Annotated[
+    str | None, option(WORKERS, "ADDRESS", "Run on the dask.distributed cluster at this address.")
+]
 
 
 def say(message: str, style: str = "") -> None:
-    """A line on standard error."""
-    from tescli.output.terminal import console, plain
+    """A message on standard error. In a log, it stays on one line."""
+    from tescli.output.terminal import console, print_text
 
-    console(stderr=True).print(plain(message, style), soft_wrap=True)
+    out = console(stderr=True)
+    print_text(out, message, style, is_wrapped=out.is_terminal)
 
 
 def read_case(path: Path, settings: list[str] | None) -> "Case":
@@ -125,28 +148,9 @@ def working(what: str) -> Iterator[Callable[[float], None]]:
             bar.stop()
 
 
-def results_folder(out: Path, *names: str) -> "ResultsFolder":
-    from tescli.output.files import CASE_FILE
-    from tescli.output.folder import SUMMARY_FILE, ResultsFolder
-
-    return ResultsFolder(out, (SUMMARY_FILE, CASE_FILE, *names))
-
-
-def save_summary(
-    folder: "ResultsFolder", summary: "Summary", case: "Case | None", plot: bool
-) -> list[str]:
-    """Returns the names of the plots drawn."""
-    from tescli.output.files import write_summary
-
-    write_summary(folder, summary, case)
-    if not plot:
-        return []
-    from tescli.output.plots.draw import draw_plots
-
-    plots = {f"{name}.png": png for name, png in draw_plots(folder.staging, summary)}
-    for name, png in plots.items():
-        folder.path(name).write_bytes(png)
-    return list(plots)
+def plots_as(plot: bool, form: PlotFormat | None) -> str | None:
+    """The format in which to save plots, if any. Naming one asks for them."""
+    return form.value if form else "png" if plot else None
 
 
 def save_study(
@@ -154,18 +158,16 @@ def save_study(
     study: "Study[Summary]",
     case: "Case | None",
     form: Format,
-    plot: bool,
+    plot_format: str | None,
     texts: Mapping[str, str] | None = None,
 ) -> list[str]:
-    from tescli.output.files import TableWriter
+    from tescli.output.saving import save_summary, save_tables
 
     with folder:
-        with TableWriter(folder, form.value) as writer:
-            for name, columns in study.tables.items():
-                writer.write(name, columns)
+        save_tables(folder, study.tables, form.value)
         for name, text in (texts or {}).items():
             folder.path(name).write_text(text, "utf-8")
-        plots = save_summary(folder, study.summary, case, plot)
+        plots = save_summary(folder, study.summary, case, plot_format)
     if study.checkpoint:
         study.checkpoint.discard()
     return [*(texts or ()), *plots]
@@ -176,7 +178,7 @@ def present(
     as_json: bool,
     out: Path | None,
     notable: Iterable[str] = (),
-    panels: "Iterable[Panel] | None" = None,
+    panels: "Iterator[Panel] | None" = None,
 ) -> None:
     from tescli.output.files import summary_json
     from tescli.output.panel import Panel
@@ -186,7 +188,7 @@ def present(
     if as_json:
         sys.stdout.write(summary_json(summary))
     else:
-        shown = list(panels or view(summary))
+        shown = list(view(summary, panels))
         if notes := summary.get("notes"):
             shown.append(Panel(notes=[f"Note: {note}" for note in notes]))
         if out:

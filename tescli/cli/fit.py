@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from tescli.cli import common
-from tescli.errors import InputError
+
+_WHAT = "What to fit"
 
 
 def fit(
@@ -18,60 +19,44 @@ def fit(
     ],
     parameter: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=LOW..HIGH", help="A key to estimate. Repeatable."),
+        common.option(_WHAT, "KEY=LOW..HIGH", "A key to estimate. Repeatable."),
     ] = None,
     heat_capacity: Annotated[
         str | None,
-        typer.Option(
-            metavar="METHOD",
-            help="Identify c(T): theoretical, simple, numerical-simple or inverse.",
+        common.option(
+            _WHAT,
+            "METHOD",
+            "Identify c(T): theoretical, simple, numerical-simple or inverse.",
         ),
     ] = None,
     out: common.Out = None,
     form: common.TableFormat = common.Format.csv,
-    plot: Annotated[bool, typer.Option(help="Save the residual plot.")] = True,
+    plot: Annotated[bool, common.option(common.OUTPUT, None, "Save the plots.")] = True,
+    plot_format: common.PlotsAs = None,
     settings: common.Settings = None,
     as_json: common.Json = False,
 ) -> None:
-    """Estimate parameters from measurements, and write the calibrated case."""
+    """Estimate parameters from measurements, and write the calibrated case.
+
+    Example: tes fit rig.toml --parameter "materials.my-mix.conductivity=0.5..4"
+    """
     cases = [common.read_case_for_study(path, settings, None, parameter) for path in case_files]
 
-    from tescli.case.load import parse_settings, variant
+    from tescli.case.load import parse_settings
     from tescli.output.calibrated import calibrated_case
-    from tescli.studies.fit import run_fit
-    from tescli.studies.heat_capacity import identified_overrides, identify
+    from tescli.output.saving import results_folder
+    from tescli.studies.calibration import calibrate, calibrated_names, fitted_keys, for_fitting
 
-    if parameter and heat_capacity:
-        raise InputError("--parameter and --heat-capacity are separate fits; run one at a time")
-    if parameter:
-        cases[0] = variant(cases[0], {"fit": {"parameters": parameter}})
-    if heat_capacity:
-        cases[0] = variant(
-            cases[0], {"fit.parameters": None, "fit.heat_capacity.method": heat_capacity}
-        )
-    first = cases[0]
-    test = first.fit.heat_capacity if first.fit else None
-    if test and len(cases) > 1:
-        raise InputError("a heat capacity is identified from one case; name only that one")
-    names = ["calibrated.toml"] + [
-        f"calibrated-{number}.toml" for number in range(2, len(cases) + 1)
-    ]
+    cases = for_fitting(cases, parameter, heat_capacity)
+    first, names = cases[0], calibrated_names(len(cases))
     out = out or common.default_out(first, "-fit")
-    folder = common.results_folder(out, *names)
+    folder = results_folder(out, *names)
     with common.working("Fitting") as progress:
-        study = identify(first, test, progress) if test else run_fit(cases, progress)
-    fitted: dict[str, object] = {
-        key: found["value"] for key, found in study.summary["parameters"].items()
-    }
-    if test:
-        fitted = identified_overrides(
-            first, {**study.summary["material"], "enthalpy_curve": f"curve.{form.value}"}
-        )
-    given = parse_settings(settings or ())
+        study = calibrate(cases, progress)
+    fitted = fitted_keys(first, study.summary, f"curve.{form.value}")
     texts = {
-        name: calibrated_case(case, given, fitted, out)
+        name: calibrated_case(case, parse_settings(settings or ()), fitted, out)
         for name, case in zip(names, cases, strict=True)
     }
-    common.present(
-        study.summary, as_json, out, common.save_study(folder, study, first, form, plot, texts)
-    )
+    files = common.save_study(folder, study, first, form, common.plots_as(plot, plot_format), texts)
+    common.present(study.summary, as_json, out, files)

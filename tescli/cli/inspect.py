@@ -5,8 +5,6 @@ import typer
 
 from tescli.cli import common
 
-_PLOT = "inspect.png"
-
 
 def inspect(
     file: Annotated[
@@ -19,9 +17,12 @@ def inspect(
     ],
     settings: Annotated[
         list[str] | None,
-        common.option("KEY=VALUE", 'A key of the file, as "time_unit=h". Repeatable.', "--set"),
+        common.option(
+            "The file", "KEY=VALUE", 'A key of the file, as "time_unit=h". Repeatable.', "--set"
+        ),
     ] = None,
     plot: common.Plot = False,
+    plot_format: common.PlotsAs = None,
     out: common.Out = None,
     as_json: common.Json = False,
 ) -> None:
@@ -40,16 +41,18 @@ def inspect(
         assign(keys, key, value, {})
     found, out = inspect_file(file, keys), out or Path("results", f"{file.stem}-inspect")
     summary = inspection_summary(found)
-    if plot:
-        from tescli.output.plots.draw import png_of
+    form = common.plots_as(plot, plot_format)
+    name = f"inspect.{form}"
+    if form:
+        from tescli.output.plots.draw import image_of, styled
 
-        with ResultsFolder(out, [_PLOT], adds=True) as folder:
-            folder.path(_PLOT).write_bytes(png_of(lambda: inspection_figure(found)))
+        with ResultsFolder(out, [name], adds=True) as folder, styled():
+            folder.path(name).write_bytes(image_of(inspection_figure(found), form))
     if as_json:
         print(summary_json(summary), end="")
     else:
         show([*inspection_view(found), Panel("To paste into a case in this folder")])
         print(*found.lines, sep="\n")  # unwrapped, so that they can be copied
-        print(f"\nThe plot is {out / _PLOT}" if plot else "\nAdd --plot to see it.", flush=True)
+        print(f"\nThe plot is {out / name}" if form else "\nAdd --plot to see it.", flush=True)
     for warning in summary["warnings"]:
         common.say(f"warning: {warning}", "yellow")

@@ -1,11 +1,60 @@
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tescli.errors import InputError, suggest
 from tescli.resources import EXAMPLES
+
+if TYPE_CHECKING:
+    from tescli.output.panel import Panel
+
+
+_BY_JOB = {
+    "Size a store": ("factory", "rock-bed", "salt-tank", "steam", "hot-air"),
+    "Find what it saves": ("factory-year", "power-to-heat", "waste-heat", "solar-heat"),
+    "Calibrate on a test": ("rig",),
+    "Learn the format": ("starter",),
+    "PCM in buildings": ("wall-dsc", "air-store-season"),
+}
+
+
+def _names() -> list[str]:
+    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+
+
+def _listing(texts: dict[str, str], every: bool) -> "Panel":
+    from tescli.output.panel import Panel
+
+    listed = {name for names in _BY_JOB.values() for name in names}
+    others = tuple(name for name in texts if name not in listed)
+    rows = [
+        ["" if index else job, name, *re.findall(r'(?m)^title = "(.*)"', texts[name])]
+        for job, names in (_BY_JOB | {"Further cases": others if every else ()}).items()
+        for index, name in enumerate(names)
+    ]
+    notes = ["", "Copy one: tes new NAME --from EXAMPLE"]
+    if not every:
+        notes.append(f"`tes new --all` lists {len(others)} more, most of them from the validation.")
+    return Panel("Examples", rows=rows, text_columns=3, notes=notes)
+
+
+def _with_calibration(text: str, calibrated: Path, folder: Path) -> tuple[str, str]:
+    """The example's text with that case's storage material, and a line that says so."""
+    import tomlkit
+
+    from tescli.case.overrides import assign
+    from tescli.kinds.registry import load_case
+    from tescli.output.calibrated import material_keys
+
+    document = tomlkit.parse(text)
+    keys = material_keys(load_case(calibrated), document, folder)
+    for key, value in keys.items():
+        if value is not None or key.partition(".")[2].partition(".")[0] in document["module"]:
+            assign(document, key, value, {})
+    taken = ", ".join(key.replace('"', "") for key, value in keys.items() if value is not None)
+    return tomlkit.dumps(document), f"Took {taken} from {calibrated}; all else is the example's"
 
 
 def new(
@@ -14,26 +63,28 @@ def new(
         typer.Argument(metavar="NAME", help="The case to write. Without it, list the examples."),
     ] = None,
     example: Annotated[
-        str, typer.Option("--from", metavar="EXAMPLE", help="The example to copy.")
+        str,
+        typer.Option(
+            "--from", metavar="EXAMPLE", help="The example to copy.", autocompletion=_names
+        ),
     ] = "starter",
+    calibrated: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="CASE",
+            help="Take the materials, the module's mix and its contact resistance from this case, "
+            "such as the calibrated.toml of a fit.",
+        ),
+    ] = None,
+    every: Annotated[bool, typer.Option("--all", help="List every example.")] = False,
 ) -> None:
-    """Write a commented starter case."""
+    """Copy a commented example as the start of your own case, or list the examples."""
     from tescli.output.panel import Panel
     from tescli.output.terminal import show
 
-    texts = {path.stem: path.read_text("utf-8") for path in sorted(EXAMPLES.glob("*.toml"))}
+    texts = {name: (EXAMPLES / f"{name}.toml").read_text("utf-8") for name in _names()}
     if name is None:
-        rows = [[stem, *re.findall(r'(?m)^title = "(.*)"', text)] for stem, text in texts.items()]
-        show(
-            [
-                Panel(
-                    "Examples",
-                    rows=rows,
-                    text_columns=2,
-                    notes=["", "Copy one: tes new NAME --from EXAMPLE"],
-                )
-            ]
-        )
+        show([_listing(texts, every)])
         return
     example = example.casefold().removesuffix(".toml")
     if example not in texts:
@@ -42,11 +93,14 @@ def new(
         raise InputError(f"{name}: is a folder; give the case a name, as in: tes new my-store")
     path = name if name.suffix.casefold() == ".toml" else name.with_name(f"{name.name}.toml")
     text = texts[example].replace(f" {example}.toml", f" {path.name}")
-    files = {path: text.encode()}
+    files, notes = {path: text.encode()}, []
     for data in re.findall(r'(?m)^[^#]*?\bfile = "([^"]+)"', text):
         content, target = (EXAMPLES / data).read_bytes(), path.with_name(data)
         if not (target.is_file() and target.read_bytes() == content):
             files[target] = content
+    if calibrated:
+        text, note = _with_calibration(text, calibrated, path.parent)
+        files[path], notes = text.encode(), [note]
     if taken := [target for target in files if target.exists()]:
         raise InputError(
             *(f"{target}: exists already; move it, or choose another name" for target in taken)
@@ -55,4 +109,14 @@ def new(
     for target, content in files.items():
         with target.open("xb") as file:
             file.write(content)
-    show([Panel(notes=[f"Wrote {', '.join(map(str, files))}", f"Next: tes run {path} --plot"])])
+    show(
+        [
+            Panel(
+                notes=[
+                    f"Wrote {', '.join(map(str, files))}",
+                    *notes,
+                    f"Next: tes run {path} --plot",
+                ]
+            )
+        ]
+    )

@@ -3,8 +3,6 @@ from typing import Annotated
 
 import typer
 
-_PAGE = "report.html"
-
 
 def report(
     folder: Annotated[
@@ -12,13 +10,15 @@ def report(
     ],
 ) -> None:
     """Write one self-contained HTML page into a results folder."""
+    from tescli.output.files import read_summary
     from tescli.output.folder import ResultsFolder
     from tescli.output.panel import Panel
-    from tescli.output.report import report_page
+    from tescli.output.report import REPORT_FILE, report_page
+    from tescli.output.source import InFolder
     from tescli.output.terminal import show
 
-    results = ResultsFolder(folder, [_PAGE], adds=True)
-    page = report_page(folder)
+    results = ResultsFolder(folder, [REPORT_FILE], adds=True)
+    page = report_page(InFolder(folder), read_summary(folder))
     with results:
-        results.path(_PAGE).write_text(page, "utf-8")
-    show([Panel(notes=[f"Wrote {folder / _PAGE}"])])
+        results.path(REPORT_FILE).write_text(page, "utf-8")
+    show([Panel(notes=[f"Wrote {folder / REPORT_FILE}"])])

@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from tescli.cli import common
+
+_CHECKS = "Further results"
 
 
 def run(
@@ -11,30 +11,40 @@ def run(
     out: common.Out = None,
     form: common.TableFormat = common.Format.csv,
     plot: common.Plot = False,
+    plot_format: common.PlotsAs = None,
     settings: common.Settings = None,
     resume: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Start from the end of the run in this folder."),
+        common.option(common.CASE, "DIR", "Start from the end of the run in this folder."),
     ] = None,
     check_convergence: Annotated[
         bool,
-        typer.Option("--check-convergence", help="Run again at twice the resolution and compare."),
+        common.option(
+            _CHECKS, None, "Run again at twice the resolution and compare.", "--check-convergence"
+        ),
     ] = False,
     bound: Annotated[
         bool,
-        typer.Option(
-            "--bound", help="For a heat plant, add the best that perfect foresight could do."
+        common.option(
+            _CHECKS,
+            None,
+            "For a heat plant, add the best that perfect foresight could do.",
+            "--bound",
         ),
     ] = False,
     as_json: common.Json = False,
 ) -> None:
-    """Simulate a case, print a summary and write the results."""
+    """Simulate a case, print a summary and write the results.
+
+    Example: tes run factory.toml --plot
+    """
     case = common.read_case(case_file, settings)
 
     from tescli.case.load import variant
     from tescli.errors import InputError
     from tescli.kinds.running import model_of, reviewed, simulate
     from tescli.output.files import TableWriter
+    from tescli.output.saving import results_folder, save_state, save_summary
     from tescli.simulation.state import STATE_FILE, read_state
 
     if bound:
@@ -49,7 +59,7 @@ def run(
         out = common.default_out(case)
         if resume and out.resolve() == resume.resolve():  # keep the run that this one continues
             out = common.default_out(case, "-resumed")
-    folder = common.results_folder(out, STATE_FILE, f"timeseries.{form.value}")
+    folder = results_folder(out, STATE_FILE, f"timeseries.{form.value}")
     with common.working("Simulating") as progress, folder:
         with TableWriter(folder, form.value) as writer:
             result = simulate(case, model=model, sink=writer, resume=state, progress=progress)
@@ -58,7 +68,6 @@ def run(
             from tescli.studies import convergence
 
             result.summary["convergence"] = convergence.check_convergence(result, progress)
-        with folder.path(STATE_FILE).open("wb") as file:
-            result.state.write(file)
-        plots = common.save_summary(folder, result.summary, case, plot)
+        save_state(folder, result.state)
+        plots = save_summary(folder, result.summary, case, common.plots_as(plot, plot_format))
     common.present(result.summary, as_json, out, plots)

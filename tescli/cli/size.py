@@ -11,7 +11,12 @@ def size(
     above: common.Above = None,
     max_pressure_drop: Annotated[
         str | None,
-        common.option("PRESSURE", "Default: 5 bar, or a tenth of a gas's pressure."),
+        common.option(
+            common.CHOICE,
+            "PRESSURE",
+            "The highest pressure drop along a branch. Default: 5 bar, or a tenth of a gas's "
+            "pressure.",
+        ),
     ] = None,
     constraint: common.Constraints = None,
     vary: common.Vary = None,
@@ -20,10 +25,14 @@ def size(
     out: common.Out = None,
     form: common.TableFormat = common.Format.csv,
     plot: common.Plot = False,
+    plot_format: common.PlotsAs = None,
     settings: common.Settings = None,
     as_json: common.Json = False,
 ) -> None:
-    """Find the smallest store that does a duty, or the one that pays best in a heat plant."""
+    """Find the smallest store that does a duty, or the one that pays best in a heat plant.
+
+    Example: tes size factory.toml --deliver "500 kW" --for "8 h" --above 200
+    """
     case = common.read_case_for_study(case_file, settings, vary, None)
 
     from tescli.studies.size import for_sizing
@@ -38,4 +47,11 @@ def size(
     case = for_sizing(case, common.duty_of(deliver, duration, above), options)
     if any(setting.startswith("layout.") for setting in settings or ()):
         common.say("warning: sizing replaces [layout]; to try a layout, use `tes run`", "yellow")
-    search(case, out or common.default_out(case, "-size"), form, plot, as_json, finds_ranges=True)
+    search(
+        case,
+        out or common.default_out(case, "-size"),
+        form,
+        common.plots_as(plot, plot_format),
+        as_json,
+        finds_ranges=True,
+    )

@@ -12,56 +12,97 @@ if TYPE_CHECKING:
 def sweep(
     case_file: common.CaseFile,
     parallel: Annotated[
-        str | None, common.option("RANGE", "Branches to try. Default: 1..8.")
+        str | None,
+        common.option(common.LAYOUTS, "RANGE", "The numbers of branches to try. Default: 1..8."),
     ] = None,
     series: Annotated[
-        str | None, common.option("RANGE", "Modules in a branch. Default: 1..400.")
+        str | None,
+        common.option(
+            common.LAYOUTS, "RANGE", "The numbers of modules in a branch to try. Default: 1..400."
+        ),
     ] = None,
-    max_pressure_drop: Annotated[str | None, common.option("PRESSURE", "Default: 5 bar.")] = None,
+    max_pressure_drop: Annotated[
+        str | None,
+        common.option(
+            common.CHOICE, "PRESSURE", "The highest pressure drop along a branch. Default: 5 bar."
+        ),
+    ] = None,
     tolerance: Annotated[
         str | None,
         common.option(
-            "SHARE", "How far below the highest energy the best may lie. Default: 0.005."
+            common.CHOICE,
+            "SHARE",
+            "How far below the highest energy the best may lie. Default: 0.005.",
         ),
     ] = None,
     as_published: Annotated[
         bool,
-        typer.Option(
-            "--as-published", help="Sum the drop over branches and use the published rule."
+        common.option(
+            common.LAYOUTS,
+            None,
+            "Choose as the published ENEA study did, which summed the pressure drop over all "
+            "branches.",
+            "--as-published",
         ),
     ] = False,
     vary: common.Vary = None,
     constraint: common.Constraints = None,
     objective: Annotated[
-        str | None, common.option("NAME", "modules, energy, cost or levelised-cost.")
+        str | None,
+        common.option(
+            common.CHOICE,
+            "NAME",
+            "What makes a candidate best: modules, energy, cost or levelised-cost.",
+        ),
     ] = None,
     minimise: Annotated[
-        str | None, common.option("FIGURE", "Any figure, as the objective.")
+        str | None,
+        common.option(
+            common.CHOICE, "FIGURE", "Choose the candidate with the lowest of this figure."
+        ),
     ] = None,
     maximise: Annotated[
-        str | None, common.option("FIGURE", "Any figure, as the objective.")
+        str | None,
+        common.option(
+            common.CHOICE, "FIGURE", "Choose the candidate with the highest of this figure."
+        ),
     ] = None,
     deliver: common.Deliver = None,
     duration: common.Duration = None,
     above: common.Above = None,
     uncertain: Annotated[
         list[str] | None,
-        common.option("KEY=LOW..HIGH", "Sample this input instead of searching. Repeatable."),
+        common.option(
+            common.UNCERTAINTY,
+            "KEY=LOW..HIGH",
+            "Sample this input instead of searching. Repeatable.",
+        ),
     ] = None,
-    samples: Annotated[int | None, common.option("N", "Sobol samples. Default: 128.")] = None,
-    seed: Annotated[int | None, common.option("N", "Of the samples. Default: 0.")] = None,
+    samples: Annotated[
+        int | None,
+        common.option(common.UNCERTAINTY, "N", "The number of Sobol samples. Default: 128."),
+    ] = None,
+    seed: Annotated[
+        int | None,
+        common.option(common.UNCERTAINTY, "N", "The random seed of the samples. Default: 0."),
+    ] = None,
     figure: Annotated[
-        str | None, common.option("FIGURE", "The result by which inputs are ranked.")
+        str | None,
+        common.option(common.UNCERTAINTY, "FIGURE", "The result by which inputs are ranked."),
     ] = None,
     jobs: common.Jobs = None,
     scheduler: common.Scheduler = None,
     out: common.Out = None,
     form: common.TableFormat = common.Format.csv,
     plot: common.Plot = False,
+    plot_format: common.PlotsAs = None,
     settings: common.Settings = None,
     as_json: common.Json = False,
 ) -> None:
-    """Search layouts and other keys for the best design, or sample uncertain inputs."""
+    """Search layouts and other keys for the best design, or sample uncertain inputs.
+
+    Example: tes sweep plant.toml --series 10..40 --parallel 1..3 --vary module.mix=A,B
+    """
     case = common.read_case_for_study(case_file, settings, vary, uncertain)
 
     from tescli.studies.tasks import with_options
@@ -92,22 +133,25 @@ def sweep(
     )
     if not uncertain and any(setting.startswith("layout.") for setting in settings or ()):
         common.say("warning: the search replaces [layout]; use --series and --parallel", "yellow")
-    search(case, out, form, plot, as_json)
+    search(case, out, form, common.plots_as(plot, plot_format), as_json)
 
 
 def search(
     case: "Case",
     out: Path,
     form: common.Format,
-    plot: bool,
+    plot_format: str | None,
     as_json: bool,
     finds_ranges: bool = False,
 ) -> None:
+    from tescli.output.saving import results_folder
     from tescli.studies.sweep import run_sweep
 
-    folder = common.results_folder(out)
+    folder = results_folder(out)
     with common.working("Sizing" if finds_ranges else "Sweeping") as progress:
         study = run_sweep(case, out=out, progress=progress, finds_ranges=finds_ranges)
-    common.present(study.summary, as_json, out, common.save_study(folder, study, case, form, plot))
+    common.present(
+        study.summary, as_json, out, common.save_study(folder, study, case, form, plot_format)
+    )
     if not study.summary["candidates"]:
         raise typer.Exit(common.CHECK_FAILED)

@@ -5,6 +5,7 @@ import typer
 
 from tescli.cli import common
 from tescli.errors import InputError
+from tescli.validation import SUITES
 
 
 def validate(
@@ -16,16 +17,22 @@ def validate(
     ] = None,
     suite: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="One part of the shipped evidence, such as enea."),
+        common.option(
+            common.CASE,
+            "NAME",
+            "Replay one part of the shipped evidence, such as enea. Repeatable.",
+            autocompletion=lambda: list(SUITES),
+        ),
     ] = None,
     every_check: Annotated[
-        bool, typer.Option("--all", help="List the checks that pass, too.")
+        bool, common.option(common.OUTPUT, None, "List the checks that pass, too.", "--all")
     ] = False,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save the results, for `tes report`.")
+        Path | None, common.option(common.OUTPUT, "DIR", "Save the results, for `tes report`.")
     ] = None,
     form: common.TableFormat = common.Format.csv,
     plot: common.Plot = False,
+    plot_format: common.PlotsAs = None,
     settings: common.Settings = None,
     as_json: common.Json = False,
 ) -> None:
@@ -34,18 +41,25 @@ def validate(
         raise InputError("--set changes a case; name one, as the shipped evidence is fixed")
     cases = [common.read_case(path, settings) for path in case_files or ()]
 
+    from tescli.output.saving import results_folder
     from tescli.output.views.validate import validate_view
     from tescli.validation.suites import run_validation
 
-    if plot and not out:
+    if (plot or plot_format) and not out:
         out = (
             common.default_out(cases[0], "-validation") if cases else Path("results", "validation")
         )
-    folder = common.results_folder(out) if out else None
+    folder = results_folder(out) if out else None
     with common.working("Validating") as progress:
         study = run_validation(cases, suite or [], progress)
     files = (
-        common.save_study(folder, study, cases[0] if len(cases) == 1 else None, form, plot)
+        common.save_study(
+            folder,
+            study,
+            cases[0] if len(cases) == 1 else None,
+            form,
+            common.plots_as(plot, plot_format),
+        )
         if folder
         else []
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
+from tescli.case.declarations import descriptions_of
 from tescli.case.signal_forms import signal_json_schema
 from tescli.kinds.registry import FOLDERS, case_class
 
@@ -14,6 +15,12 @@ _IMPLIED = {"Module": ("mix", "length", "tube"), "Tube": ("inner_diameter", "out
 
 class _Generator(GenerateJsonSchema):
     ignored_warning_kinds = {"skipped-choice", "non-serializable-default"}  # noqa: RUF012
+
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        table = super().model_schema(schema)
+        for key, words in descriptions_of(schema["cls"]).items():
+            table["properties"][key]["description"] = words
+        return table
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False

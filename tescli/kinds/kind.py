@@ -8,9 +8,11 @@ from typing import Generic, TypeVar
 
 from tescli.case.base import Case
 from tescli.figures import Figure, FigureSet, Glossary, Group, Rows, undeclared
+from tescli.kinds.drawing import Document, Drawing
 from tescli.kinds.layouts import Design, Judgement, Layouts
 from tescli.kinds.plots import MonthlyShare, Plot
 from tescli.physics.materials import Material
+from tescli.printing import Answer
 from tescli.simulation.figures import (
     INLET_TEMPERATURE,
     MASS_FLOW,
@@ -101,6 +103,7 @@ class Kind(ABC, Generic[_Case]):
     figures: Declarations
     layouts: Layouts[_Case] | None = None  # if a sweep can search its layouts
     monthly_plot: MonthlyShare | None = None  # by which its arrangements are compared
+    leads_with_groups = False  # its totals matter more than its phases, and are shown first
 
     @abstractmethod
     def model(self, case: _Case) -> Model: ...
@@ -119,9 +122,12 @@ class Kind(ABC, Generic[_Case]):
         """Words that replace figures in the line that describes the system. None drops one."""
         return {}
 
-    def verdict(self, summary: RunSummary) -> list[str]:
-        """Sentences that say what matters most, ahead of the tables."""
-        return []
+    @abstractmethod
+    def answer(self, summary: RunSummary) -> Answer:
+        """What matters most, ahead of the tables."""
+
+    @abstractmethod
+    def drawing(self, document: Document) -> Drawing: ...
 
     def has_cycle_to_show(self, cycle: Values) -> bool:
         """Whether a cycle's figures say more than those of its phases."""

@@ -15,17 +15,28 @@ from tescli.summaries import Values
 
 _Case = TypeVar("_Case", bound=Case)
 
-SERIES = Figure(units.NUMBER, "series", "Modules in each branch", "series", is_compared=True)
+SERIES = Figure(
+    units.NUMBER, "series", "S, the number of modules in each branch", "series", is_compared=True
+)
 PARALLEL = Figure(
-    units.NUMBER, "parallel", "Equal branches, which share the flow", "parallel", is_compared=True
+    units.NUMBER,
+    "parallel",
+    "P, the number of equal branches that share the flow",
+    "parallel",
+    is_compared=True,
 )
 MODULES = Figure(
-    units.NUMBER, "modules", "Series times parallel", "modules", is_brief=True, is_compared=True
+    units.NUMBER,
+    "modules",
+    "The number of modules, S × P",
+    "modules",
+    is_brief=True,
+    is_compared=True,
 )
 MEDIUM_VOLUME = Figure(
     units.VOLUME,
     "medium volume",
-    "Of all that counts as storage, without the tubes",
+    "The volume of the storage material, without the tubes",
     "medium_volume_m3",
     is_compared=True,
 )
@@ -40,29 +51,30 @@ PLANT_CAPACITY = Figure(
 CHARGED_ENERGY = Figure(
     units.ENERGY,
     "charged energy",
-    "The heat that the fluid gave, summed over the steps in which it gave any. While the inlet "
-    "temperature stays within 2 % of the largest difference that drives the heat, only the net "
-    "heat counts. In a cold store, it is the heat that the fluid took",
+    "The heat that the fluid gave: ∫ ṁ (h_in − h_out) dt over the steps in which that is "
+    "positive. While the inlet temperature stays within 2 % of the largest difference that "
+    "drives the heat, only the net heat counts. In a cold store, it is the heat that the "
+    "fluid took",
     "charged_energy_j",
 )
 DELIVERED_ENERGY = Figure(
     units.ENERGY,
     "delivered energy",
-    "The same for the heat that went the other way",
+    "The heat that the fluid took: ∫ ṁ (h_out − h_in) dt over the remaining steps. In a cold "
+    "store, it is the heat that the fluid gave",
     "delivered_energy_j",
 )
 STORES_COLD = Figure(
     units.NUMBER,
     "stores cold",
-    "True if cooling is the charge: as `stores` says, or else if the middle of the inlet "
-    "temperatures lies below the mean ambient. Otherwise left out",
+    "True if the store holds cold, so that cooling it is the charge. It is left out otherwise",
     "stores_cold",
 )
 ROUND_TRIP = Figure(
     units.FRACTION,
     "round trip efficiency",
-    "Delivered over charged energy. Until the cycles are steady, heat that stays in the store "
-    "counts against it",
+    "delivered / charged. Until the cycles are steady, heat that stays in the store counts "
+    "against it",
     "round_trip_efficiency",
 )
 PRESSURE_DROP = Figure(
@@ -73,24 +85,27 @@ PRESSURE_DROP = Figure(
     converges=True,
     is_brief=True,
 )
+WORST_DROP = "worst.peak_pressure_drop_pa"  # as a study names the highest of all cycles
 CAPITAL_COST = Figure(
-    units.NUMBER,
+    units.MONEY,
     "capital cost",
-    "The fixed cost, each module with its materials, and any casing",
+    "The fixed cost + the modules with their materials and fluid + the insulation",
     "capital_cost",
     is_brief=True,
 )
 LEVELISED_COST = Figure(
     units.NUMBER,
     "levelised cost per kWh",
-    "A year's annuity, pumping and charging heat, divided by the heat delivered in that year",
+    "(a × capital cost + a year's pumping and charging heat) / the heat delivered in that "
+    "year. Upkeep is left out",
     "levelised_cost_per_kwh",
     is_brief=True,
 )
 ENERGY = Figure(
     units.ENERGY,
     "energy",
-    "The delivered energy. If no candidate delivers 1 % of the largest charge, the charged energy",
+    "The delivered energy. If no candidate delivers 1 % of the largest charge, as in a case "
+    "that only charges, it is the charged energy",
     "energy_j",
     is_brief=True,
     is_main=True,
@@ -98,15 +113,15 @@ ENERGY = Figure(
 ON_FRONT = Figure(
     units.NUMBER,
     "on the Pareto front",
-    "True if no other feasible candidate beats it on energy, cost and pressure drop at once",
+    "True if no other feasible candidate beats it on energy, cost and pressure drop at once. "
+    "Without prices, the number of modules stands for the cost",
     "pareto",
 )
 
 MARGIN = Figure(
     units.FRACTION,
     "margin",
-    "Of the best plant for a duty: the time for which it could hold the duty in every cycle, "
-    "divided by the time asked, less 1",
+    "The time for which the best plant could hold the duty in every cycle / the time asked − 1",
     "margin",
 )
 
@@ -140,7 +155,7 @@ class Design(Layout):
     duty_share: float | None = figure(
         units.FRACTION,
         "duty share",
-        "In sizing, the share of the duty's time at full power",
+        "The time for which a candidate held the duty's power / the time asked",
         default=None,
     )
 
@@ -150,7 +165,9 @@ class Judgement(FigureSet):
 
     energy_j: float = shared(ENERGY)
     fluid_energy_j: float = figure(
-        units.ENERGY, "fluid energy", "The same with a sign: negative where the fluid takes heat"
+        units.ENERGY,
+        "fluid energy",
+        "That energy with a sign. It is negative where the fluid takes heat",
     )
     margin: float | None = shared(MARGIN, default=None)
     pareto: bool | None = shared(ON_FRONT, default=None)

@@ -38,6 +38,16 @@ def store_classes() -> "Iterator[type[StoreCase]]":
             yield store
 
 
+def store_tables() -> dict[str, str]:
+    """For each kind of store, the table by which a case shows that it has one."""
+    return {
+        kind: store.TABLE
+        for kind in FOLDERS
+        for store in store_classes()
+        if issubclass(case_class(kind), store)
+    }
+
+
 def kind_named(kind: str) -> "Kind[Any]":
     found: Kind[Any] = importlib.import_module(f"{__package__}.{FOLDERS[kind]}.kind").KIND
     return found

@@ -11,8 +11,10 @@ import tomlkit
 from numpy.typing import NDArray
 
 from tescli.arrays import Columns
+from tescli.case import frames
 from tescli.case.base import Case
 from tescli.case.load import resolved_document
+from tescli.case.paths import move_paths
 from tescli.case.schema import key_path
 from tescli.errors import InputError
 from tescli.kinds.registry import FOLDERS
@@ -44,8 +46,14 @@ def summary_json(summary: Mapping[str, object]) -> str:
 def write_summary(folder: ResultsFolder, summary: Summary, case: Case | None) -> None:
     folder.path(SUMMARY_FILE).write_text(summary_json(summary), "utf-8")
     if case:
-        note = "# The case as it was run, with every default filled in. SI units and °C.\n"
-        folder.path(CASE_FILE).write_text(note + tomlkit.dumps(resolved_document(case)), "utf-8")
+        folder.path(CASE_FILE).write_text(case_text(case), "utf-8")
+
+
+def case_text(case: Case) -> str:
+    """Tables that a script passed in are named as files beside it."""
+    note, document = "The case as it was run, with every default filled in", resolved_document(case)
+    move_paths(document, frames.saved_name)
+    return f"# {note}. SI units and °C.\n{tomlkit.dumps(document)}"
 
 
 def _csv_cell(value: object) -> str:

@@ -8,8 +8,8 @@ import numpy as np
 
 from tescli import units
 from tescli.case.inspection import Inspection, Series
-from tescli.output.numbers import quantities, quantity
 from tescli.output.panel import Panel, findings
+from tescli.printing import quantities, quantity
 from tescli.summaries import heading
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import Any
 
 from tescli import units
 from tescli.figures import Figure, Glossary
-from tescli.output.numbers import largest, quantity, texts
+from tescli.printing import largest, quantity, texts
 from tescli.summaries import Summary, Values
 
 

@@ -1,77 +1,109 @@
-"""One self-contained HTML page from a results folder."""
+"""One self-contained HTML page of a result: the answer first, and the details folded away."""
 
 import base64
+from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from tescli.output.files import CASE_FILE, read_summary
 from tescli.output.panel import Panel
-from tescli.output.plots.draw import draw_plots
-from tescli.output.views import view
+from tescli.output.source import Source
+from tescli.output.views import answer, details
+from tescli.summaries import Summary
 
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2128; background: #fff;
-       max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
-h1 { font-size: 1.6rem; margin-bottom: 0; overflow-wrap: anywhere; }
-h2 { font-size: 1.1rem; margin: 1.8rem 0 .4rem; }
-.wide { overflow-x: auto; margin: .8rem 0; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .2rem .8rem; border-bottom: 1px solid #d8dee4; text-align: left; }
-th { border-bottom: 2px solid #57606a; vertical-align: bottom; }
-.number { text-align: right; } td.number { white-space: nowrap; }
-.good { background: #dafbe1; font-weight: 600; } .bad { background: #ffebe9; }
-.doubtful, .warnings { background: #fff8c5; }
-.warnings { padding: .6rem 1rem .6rem 2rem; border-radius: 6px; }
-.version { color: #57606a; margin-top: 0; }
-img { max-width: 100%; } pre { background: #f6f8fa; padding: 1rem; overflow-x: auto; }
-"""
+REPORT_FILE = "report.html"
+_STYLE = Path(__file__).with_name("report.css")
+_MOST_HEADLINES = 6
+_PHONE = "screen and (max-width: 40rem)"
+# Paper has nothing to click on.
+_UNFOLD = "document.querySelectorAll('details').forEach(each => each.open = true)"
 
 
-def _panel(panel: Panel, title: str) -> str:
-    def cells(tag: str, row: list[str] | tuple[str, ...]) -> str:
-        kinds = ("" if i < panel.text_columns else ' class="number"' for i in range(len(row)))
-        return "".join(
-            f"<{tag}{kind}>{escape(cell)}</{tag}>" for kind, cell in zip(kinds, row, strict=True)
-        )
+def _row(tag: str, panel: Panel, row: Sequence[str], mark: str = "") -> str:
+    kinds = ("" if i < panel.text_columns else ' class="number"' for i in range(len(row)))
+    cells = (f"<{tag}{kind}>{escape(cell)}</{tag}>" for kind, cell in zip(kinds, row, strict=True))
+    return f'<tr class="{mark}">{"".join(cells)}</tr>\n'
 
-    parts = [f"<h2>{escape(panel.title)}</h2>"] if panel.title not in ("", title) else []
+
+def _panel(panel: Panel) -> str:
+    table = ""
     if panel.rows:
-        head = f"<tr>{cells('th', tuple(panel.header))}</tr>" if panel.header else ""
-        body = "".join(
-            f'<tr class="{panel.marks.get(i, "")}">{cells("td", tuple(row))}</tr>\n'
-            for i, row in enumerate(panel.rows)
-        )
-        parts.append(f'<div class="wide"><table>{head}{body}</table></div>')
-    return "\n".join(parts + [f"<p>{escape(note)}</p>" for note in panel.notes])
+        head = f"<thead>{_row('th', panel, panel.header)}</thead>" if panel.header else ""
+        rows = (_row("td", panel, row, panel.marks.get(i, "")) for i, row in enumerate(panel.rows))
+        table = f'<div class="wide"><table>{head}{"".join(rows)}</table></div>'
+    return table + "".join(f"<p>{escape(note)}</p>" for note in panel.notes)
 
 
-def report_page(folder: Path) -> str:
-    summary = read_summary(folder)
-    title, command = summary["title"], summary["command"]
-    parts = []
+def _folded(title: str, content: str) -> str:
+    return f"<details><summary>{escape(title)}</summary>{content}</details>"
+
+
+def _opening(summary: Summary) -> Iterator[str]:
+    found = answer(summary)
+    for index, sentence in enumerate(found.sentences):
+        yield f'<p class="{"further" if index else "answer"}">{escape(sentence)}</p>'
+    if figures := list(found.headlines.items())[:_MOST_HEADLINES]:
+        cards = (f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in figures)
+        yield f'<dl class="headlines">{"".join(cards)}</dl>'
     if warnings := "".join(f"<li>{escape(warning)}</li>" for warning in summary["warnings"]):
-        parts.append(f'<h2>Warnings</h2><ul class="warnings">{warnings}</ul>')
-    parts += [_panel(panel, title) for panel in view(summary)]
-    if notes := summary.get("notes"):
-        parts.append(_panel(Panel("Notes", notes=notes), title))
-    if plots := list(draw_plots(folder, summary)):
-        parts.append("<h2>Plots</h2>")
-    for name, png in plots:
-        data = base64.b64encode(png).decode()
-        parts.append(f'<img alt="Plot: {name}" src="data:image/png;base64,{data}">')
-    if (folder / CASE_FILE).is_file():
-        case = (folder / CASE_FILE).read_text("utf-8", "replace")
-        parts.append("<h2>Inputs</h2>")
-        if command == "sweep":
-            parts.append("<p>The case as given. The study set its own layout and any duty.</p>")
-        parts.append(f"<pre>{escape(case)}</pre>")
+        yield f'<h2>Warnings</h2><ul class="warnings">{warnings}</ul>'
+
+
+def _details(summary: Summary) -> Iterator[str]:
+    """A panel without a title belongs to the one before it."""
+    sections: list[tuple[str, list[str]]] = []
+    notes = [Panel("Notes", notes=summary["notes"])] if summary.get("notes") else []
+    for panel in (*details(summary), *notes):
+        if panel.title or not sections:
+            sections.append((panel.title or "Results", []))
+        sections[-1][1].append(_panel(panel))
+    return (_folded(title, "".join(parts)) for title, parts in sections if any(parts))
+
+
+def _pictures(source: Source, summary: Summary) -> Iterator[str]:
+    from tescli.output.plots.draw import draw_plots
+
+    def link(png: bytes) -> str:
+        return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+    wide, narrow = (draw_plots(source, summary, is_narrow=each) for each in (False, True))
+    pictures = {
+        name: f'<picture><source media="{_PHONE}" srcset="{link(narrow[name])}">'
+        f'<img alt="Plot: {name}" src="{link(png)}"></picture>'
+        for name, png in wide.items()
+    }
+    if drawing := pictures.pop("drawing", None):
+        yield f"<h2>What was simulated</h2>{drawing}"
+    if pictures:
+        yield "<h2>Plots</h2>" + "\n".join(pictures.values())
+
+
+def notebook_card(summary: Summary) -> str:
+    """The answer and the details, without the plots."""
+    parts = "\n".join([*_opening(summary), *_details(summary)])
+    style, title = _STYLE.read_text("utf-8"), escape(summary["title"])
+    return f'<style>{style}</style><div class="tes"><h3>{title}</h3>{parts}</div>'
+
+
+def report_page(source: Source, summary: Summary) -> str:
+    title, command = escape(summary["title"]), summary["command"]
+    parts = [
+        *_opening(summary),
+        *_pictures(source, summary),
+        "<h2>Details</h2>",
+        *_details(summary),
+    ]
+    if source.case_text:
+        note = "<p>The study set its own layout and any duty.</p>" if command == "sweep" else ""
+        parts.append(_folded("The case", f"{note}<pre>{escape(source.case_text)}</pre>"))
     body = "\n".join(parts)
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{escape(title)}</title><style>{_STYLE}</style></head><body>
-<h1>{escape(title)}</h1>
-<p class="version">tes {escape(str(summary["version"]))}, {escape(command)}</p>
+<link rel="icon" href="data:,">
+<title>{title}</title><style>{_STYLE.read_text("utf-8")}</style></head>
+<body class="tes tes-page" onbeforeprint="{_UNFOLD}">
+<h1>{title}</h1>
 {body}
+<footer>Calculated by tes {escape(str(summary["version"]))}</footer>
 </body></html>
 """

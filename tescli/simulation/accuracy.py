@@ -1,6 +1,6 @@
 """How closely a solver that chooses its own steps must follow the solution."""
 
-from tescli.case.base import AdaptiveSolver
+from tescli.case.operation import AdaptiveSolver
 from tescli.simulation.timeline import PhaseRun, Timeline
 
 WANTED_STEP = "wanted_step"  # in a saved state: the step that the error allowed last

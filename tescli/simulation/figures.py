@@ -10,40 +10,40 @@ from tescli.figures import Figure, FigureSet, Value, figure, part, shared
 MEAN_TEMPERATURE = Figure(
     units.TEMPERATURE,
     "mean temperature",
-    "The mean over the mass of the storage medium",
+    "The temperature of the storage material, averaged over its mass",
     "mean_temperature_c",
     panel="temperature",
 )
 STORED_ENERGY = Figure(
     units.ENERGY,
     "stored energy",
-    "The heat that the storage medium has gained since the start",
+    "H − H at the start of the run",
     "stored_energy_j",
     panel="stored energy",
 )
 MELTED_FRACTION = Figure(
     units.FRACTION,
     "melted fraction",
-    "The share of the latent heat that the medium holds. Left out if nothing can melt",
+    "The latent heat held / the latent heat of a complete melt. It is left out if nothing can melt",
     "melted_fraction",
     panel="melted fraction",
 )
 MEDIUM_MASS = Figure(
     units.MASS,
     "medium mass",
-    "The mass of all that counts as storage",
+    "The mass of the storage material",
     "medium_mass_kg",
     is_compared=True,
 )
 CELLS = Figure(units.NUMBER, "cells", "How many cells the solver uses", "cells")
-MONTH = Figure(units.NUMBER, "month", "Its number in the year", "month", is_brief=True)
-_CYCLE = Figure(units.NUMBER, "cycle", "Its number, from 1", "cycle")
+_CYCLE = Figure(units.NUMBER, "cycle", "The number of the cycle, counted from 1", "cycle")
 
 # Of a fluid that passes through a store.
 INLET_TEMPERATURE = Figure(
     units.TEMPERATURE,
     "inlet temperature",
-    "Of the fluid that enters the store. In a standby without one, of the fluid that stands there",
+    "The temperature of the fluid that enters the store. In a standby without one, it is that "
+    "of the fluid that stands at the inlet",
     "inlet_temperature_c",
     is_input=True,
     panel="temperature",
@@ -51,17 +51,22 @@ INLET_TEMPERATURE = Figure(
 OUTLET_TEMPERATURE = Figure(
     units.TEMPERATURE,
     "outlet temperature",
-    "Of the fluid that leaves the store. Without flow, of the fluid that stands at the outlet",
+    "The temperature of the fluid that leaves the store. Without flow, it is that of the "
+    "fluid that stands at the outlet",
     "outlet_temperature_c",
     panel="temperature",
 )
 MASS_FLOW = Figure(
-    units.MASS_FLOW, "mass flow", "Through the whole store", "mass_flow_kg_s", panel="mass flow"
+    units.MASS_FLOW,
+    "mass flow",
+    "ṁ, the mass flow through the whole store",
+    "mass_flow_kg_s",
+    panel="mass flow",
 )
 FLUID_POWER = Figure(
     units.POWER,
     "fluid power",
-    "The heat that the fluid gives to the store",
+    "The heat that the fluid gives to the store: ṁ (h_in − h_out)",
     "fluid_power_w",
     panel="power",
 )
@@ -75,7 +80,7 @@ LOSS_POWER = Figure(
 FLUID_ENERGY = Figure(
     units.ENERGY,
     "fluid energy",
-    "The enthalpy that the fluid gave to the store, less what it took back",
+    "The net heat that the fluid gave to the store: ∫ ṁ (h_in − h_out) dt",
     "fluid_energy_j",
     converges=True,
     balance="in",
@@ -94,7 +99,7 @@ class ProbeRows(FigureSet):
     temperature: Floats = figure(
         units.TEMPERATURE,
         "{} temperature",
-        "At a probe",
+        "The temperature at a probe",
         key="{}_temperature_c",
         panel="temperature",
     )
@@ -106,25 +111,25 @@ class TemperatureCourse(FigureSet):
     lowest: float = figure(
         units.TEMPERATURE,
         "lowest {} temperature",
-        "The lowest in the phase",
+        "The lowest value of that temperature in the phase",
         key="lowest_{}_temperature_c",
     )
     average: float = figure(
         units.TEMPERATURE,
         "average {} temperature",
-        "The mean over the phase's time",
+        "Its mean over the phase: ∫ T dt / duration",
         key="average_{}_temperature_c",
     )
     peak: float = figure(
         units.TEMPERATURE,
         "peak {} temperature",
-        "The highest in the phase",
+        "Its highest value in the phase",
         key="peak_{}_temperature_c",
     )
     at_end: float = figure(
         units.TEMPERATURE,
         "{} temperature at end",
-        "The value when the phase ends",
+        "Its value when the phase ends",
         key="{}_temperature_c",
         converges=True,
     )
@@ -140,13 +145,14 @@ class TemperatureCourse(FigureSet):
 
 
 class PhaseFigures(FigureSet):
-    name: str = figure(None, "name", 'The name in the case, or "phase 1" and so on')
+    name: str = figure(None, "name", 'The phase\'s name in the case, or else "phase 1" and so on')
     cycle: int = shared(_CYCLE)
     duration_s: float = figure(units.TIME, "duration", "How long the phase ran", converges=True)
     stored_energy_j: float = figure(
         units.ENERGY,
         "stored energy",
-        "The heat that the storage medium gained. A tube, its fluid and insulation do not count",
+        "H at the end of the phase − H at its start. Tubes, their fluid and insulation do not "
+        "count",
         converges=True,
         is_main=True,
         balance="out",
@@ -154,7 +160,7 @@ class PhaseFigures(FigureSet):
     other_stored_energy_j: float = figure(
         units.ENERGY,
         "stored in other parts",
-        "The heat that all else gained: tubes, the fluid in them, insulation and shells",
+        "The heat that the other parts gained: tubes, the fluid in them, insulation and shells",
         balance="out",
     )
     own: FigureSet = part()

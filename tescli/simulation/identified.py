@@ -8,20 +8,22 @@ from tescli.figures import FigureSet, figure
 
 
 class HeatCapacityFigures(FigureSet):
-    method: str = figure(None, "method", "By which c(T) was found")
+    method: str = figure(None, "method", "The method by which c(T) was found")
     peak_temperature_c: float = figure(
         units.TEMPERATURE, "peak temperature", "The middle of the segment with the highest c"
     )
     peak_specific_heat_j_kgk: float = figure(
-        units.SPECIFIC_HEAT, "peak specific heat", "That segment's c"
+        units.SPECIFIC_HEAT, "peak specific heat", "The specific heat of that segment"
     )
     lowest_temperature_c: float = figure(
-        units.TEMPERATURE, "lowest temperature", "Where the curve starts"
+        units.TEMPERATURE, "lowest temperature", "The temperature at which the curve starts"
     )
     highest_temperature_c: float = figure(
-        units.TEMPERATURE, "highest temperature", "Where the curve ends"
+        units.TEMPERATURE, "highest temperature", "The temperature at which the curve ends"
     )
-    enthalpy_j_kg: float = figure(units.SPECIFIC_ENERGY, "enthalpy", "The heat between those two")
+    enthalpy_j_kg: float = figure(
+        units.SPECIFIC_ENERGY, "enthalpy", "∫ c dT between those two temperatures"
+    )
 
     @classmethod
     def of(cls, method: str, edges: Floats, heats: Floats) -> "HeatCapacityFigures":

@@ -22,12 +22,15 @@ PERIODS_REPEAT = ModelLimit(
     "Warns if the store still gains or loses 0.2 % of its swing in a period",
 )
 PERIOD = Figure(
-    units.TIME, "period", "Of the longest repeating signal, or else of the cycle", "period_s"
+    units.TIME,
+    "period",
+    "The period of the longest repeating signal, or else the length of the cycle",
+    "period_s",
 )
 HEAT_STORED = Figure(
     units.ENERGY,
     "heat stored",
-    "The swing of stored energy within the period",
+    "highest H − lowest H within the period",
     "heat_stored_j",
     is_main=True,
 )

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Protocol, TypeVar, cast
 import numpy as np
 
 from tescli.arrays import Columns
-from tescli.case.base import Case, column_stem
+from tescli.case.base import Case
+from tescli.case.operation import column_stem
 from tescli.errors import matching_name
 from tescli.figures import FigureSet, Group, Value
 from tescli.simulation.figures import CycleFigures, PhaseFigures, RunLength, SystemFigures
@@ -65,9 +66,6 @@ class Result:
     tables: dict[str, Columns]  # empty when the rows went to a sink
     state: SavedState
 
-    def __repr__(self) -> str:
-        return f"Result(summary={self.summary!r})"
-
     @cached_property
     def summary(self) -> RunSummary:
         """Every figure in a plain dict, as `tes run --json` prints it."""
@@ -82,6 +80,8 @@ class Result:
             "cycles": [cycle.values() for cycle in self.cycles],
             "steady": self.is_steady,
         }
+        if case.cost and case.cost.currency:
+            summary["currency"] = case.cost.currency
         groups: dict[str, dict[str, object]] = {}
         for group in self.groups:
             outer, _, inner = group.NAME.partition(".")

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from tescli import units
-from tescli.case.base import column_stem
+from tescli.case.operation import column_stem
 from tescli.errors import InputError, located, suggest
 from tescli.kinds.kind import Declarations
 

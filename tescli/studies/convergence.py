@@ -1,8 +1,8 @@
 """How far the headline figures move at twice the resolution."""
 
 from tescli import units
-from tescli.case.base import AdaptiveSolver
 from tescli.case.load import variant
+from tescli.case.operation import AdaptiveSolver
 from tescli.kinds.registry import kind_named
 from tescli.kinds.running import model_of, simulate
 from tescli.simulation.driver import Progress

@@ -160,6 +160,7 @@ def run_fit(cases: Sequence[Case], progress: Progress | None = None) -> Study[Fi
             "low": p.low,
             "high": p.high,
             "start": p.at(first_share),
+            "unit": p.unit,
         }
         for p, share, error, first_share in zip(
             parameters, solution.shares, errors, start, strict=True

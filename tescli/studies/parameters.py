@@ -8,8 +8,10 @@ import numpy as np
 
 from tescli.arrays import Floats
 from tescli.case.base import Case
+from tescli.case.declarations import dimension_of
 from tescli.case.load import resolved_document, variant
 from tescli.case.overrides import locate
+from tescli.case.schema import Table, walk
 from tescli.errors import InputError
 
 
@@ -19,6 +21,7 @@ class Parameter:
     low: float
     high: float
     given: float | None  # the case's own value
+    unit: str = ""
 
     def at(self, share: float) -> float:
         return float(self.low + share * (self.high - self.low))
@@ -29,6 +32,13 @@ def _value(case: Case, key: str) -> object:
     for part in locate(node, key, {})[0]:
         node = node[part] if isinstance(node, list) or part in (node or {}) else None
     return node
+
+
+def _unit(case: Case, key: str) -> str:
+    *place, name = locate(resolved_document(case), key, {})[0]
+    table = dict(walk(case)).get(tuple(place))
+    dimension = dimension_of(type(table), str(name)) if isinstance(table, Table) else None
+    return dimension.units[0].symbol if dimension else ""
 
 
 def parameters_of(case: Case, ranges: Mapping[str, Sequence[object]]) -> list[Parameter]:
@@ -46,7 +56,8 @@ def parameters_of(case: Case, ranges: Mapping[str, Sequence[object]]) -> list[Pa
         if isinstance(given, dict | list):
             inside = "a number would replace it; name a key inside it, or --set it to a number"
             raise InputError(f"{case.source.path}: {key}: varies in the case, and {inside}")
-        parameters.append(Parameter(key, low, high, given if isinstance(given, float) else None))
+        start = given if isinstance(given, float) else None
+        parameters.append(Parameter(key, low, high, start, _unit(variant(case, {key: low}), key)))
     return parameters
 
 

@@ -1,7 +1,8 @@
 """Loading a case that is complete only once a study has set its keys."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from pathlib import Path
+from typing import Any
 
 from tescli.case.base import Case
 from tescli.case.load import read_document
@@ -13,8 +14,19 @@ from tescli.kinds.registry import build_case
 def load_for_study(
     path: Path, overrides: Mapping[str, object], vary: object = None, ranges: object = None
 ) -> Case:
-    """If the case lacks a key that the study varies, that key's first value stands in."""
     document, files = read_document(path)
+    return build_for_study(document, path, files, overrides, vary, ranges)
+
+
+def build_for_study(
+    document: dict[str, Any],
+    path: Path,
+    files: dict[Hashable, Any],
+    overrides: Mapping[str, object],
+    vary: object = None,
+    ranges: object = None,
+) -> Case:
+    """If the case lacks a key that the study varies, that key's first value stands in."""
     try:
         return build_case(document, path, overrides, files)
     except InputError as error:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tescli import units
 from tescli.case.base import Case
 from tescli.case.load import variant
 from tescli.case.review import add_review_of_variants
@@ -15,11 +16,13 @@ from tescli.figures import Value
 from tescli.kinds.layouts import (
     HEAT_IS_UNPRICED,
     LEVELISED_COST,
+    WORST_DROP,
     Judgement,
     WorthLayouts,
     layout_keys,
 )
 from tescli.kinds.registry import kind_named
+from tescli.printing import quantity
 from tescli.simulation.driver import Progress
 from tescli.simulation.result import as_columns
 from tescli.studies.candidates import (
@@ -186,6 +189,7 @@ def _search(
         summary["duty"] = answer
     if is_for_worth:
         summary["pays"] = selection.best is not None
+        summary["duration_s"] = sum(phase.duration for phase in case.phase)
         if least_loss:
             summary["least_loss"] = least_loss.row()
     return Study(summary, {"candidates": as_columns(selection.table() + failed)})
@@ -279,6 +283,13 @@ def _remarks(
     if ranks_by_cost and HEAT_IS_UNPRICED in notes:
         notes.remove(HEAT_IS_UNPRICED)
         warnings.append(HEAT_IS_UNPRICED)
+    drop = best.figures.get(WORST_DROP) or 0.0
+    if options.deliver and drop > options.max_pressure_drop:
+        notes.append(
+            "the pressure limit holds in the last cycle; an earlier one, with the store still "
+            f"cold, needs {quantity(units.PRESSURE, drop)}. To keep to the limit in every cycle, "
+            f'add the constraint "{WORST_DROP} <= {options.max_pressure_drop / 1e5:g} bar"'
+        )
     if others := sum(bool(c.warnings) for c in candidates if c is not best):
         notes.append(
             f"{others:,} of the other runs drew warnings; the table of candidates lists them"

@@ -20,23 +20,8 @@ from tescli.studies.measured import (
 )
 from tescli.studies.outcome import Study
 from tescli.summaries import ValidateSummary, heading
+from tescli.validation import SUITES
 from tescli.validation.checks import Suite
-
-SUITES = (
-    "enea",
-    "layouts",
-    "pcm-module",
-    "exact",
-    "wall",
-    "sphere",
-    "specimen",
-    "deck",
-    "air-store",
-    "heat-plant",
-    "packed-bed",
-    "steam",
-    "benchmarks",
-)
 
 
 def run_suite(name: str) -> Suite:
@@ -108,10 +93,10 @@ def _case_suite(result: Result, comparisons: list[Comparison]) -> Suite:
                 f"{name}: no energy deviation, as a mean temperature does not tell the heat in a "
                 "PCM or in unlike layers."
             )
-    phases = [phase.values() for phase in result.last_phases]
-    for panel in phase_panels("", phases, kind_named(result.case.kind).figures):
-        suite.table(panel.title, panel.header, panel.rows)
     suite.table(
         "", ["measurement", "readings", "RMSE", "bias", "largest error", "energy deviation"], rows
     )
+    phases = [phase.values() for phase in result.last_phases]
+    for panel in phase_panels("Phases", phases, kind_named(result.case.kind).figures):
+        suite.table(panel.title, panel.header, panel.rows)
     return suite

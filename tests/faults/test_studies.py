@@ -9,6 +9,8 @@ from scipy import stats
 
 import tescli
 from tescli.output import report
+from tescli.output.files import read_summary
+from tescli.output.source import InFolder
 from tescli.studies.fit import run_fit
 from tescli.studies.uncertainty import design, effect_intervals, total_effects
 from tests.helpers import PLANT, example, warnings_in
@@ -185,9 +187,9 @@ def test_too_few_samples_are_warned_of():
 def test_the_report_blames_the_files_only_when_they_are_damaged(tes, tmp_path, monkeypatch):
     tes("run", PLANT, "--out", "out")
     with monkeypatch.context() as patch:
-        patch.setattr(report, "view", lambda summary: {}["a fault of our own"])
+        patch.setattr(report, "details", lambda summary: {}["a fault of our own"])
         with pytest.raises(KeyError):
-            report.report_page(tmp_path / "out")
+            report.report_page(InFolder(tmp_path / "out"), read_summary(tmp_path / "out"))
     (tmp_path / "out" / "modules.csv").write_text("time_s,module\n0,x\n")
     assert "modules.csv: is damaged" in tes("report", "out", status=2).stderr
     path = tmp_path / "out" / "summary.json"

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from tescli import units
-from tescli.case.base import ROOM_TEMPERATURE, AdaptiveSolver, Case, Phase, Probe
+from tescli.case.base import ROOM_TEMPERATURE, Case
 from tescli.case.materials import MaterialName
+from tescli.case.operation import AdaptiveSolver, Phase, Probe
 from tescli.case.quantities import (
     SPECIFIC_HEAT,
     Area,
@@ -40,66 +41,118 @@ _Conductance = Annotated[float, Quantity(units.CONDUCTANCE, 0, 1e9)]
 
 
 class Store(Table):
+    """Plates of PCM, with the air flowing between them."""
+
     material: MaterialName = "rt22hc"
+    """The PCM in the plates."""
     plates: Count
+    """The number of plates."""
     plate_length: Width
+    """The length of one plate."""
     plate_width: Width
+    """The width of one plate."""
     plate_thickness: Thickness
-    pcm_mass: Annotated[float, Quantity(units.MASS, 1e-6, 1e6)] | None = None  # in one plate
+    """The thickness of one plate."""
+    pcm_mass: Annotated[float, Quantity(units.MASS, 1e-6, 1e6)] | None = None
+    """The mass of PCM in one plate. Default: The plate is full."""
     shell_heat_capacity: Annotated[float, Quantity(units.HEAT_CAPACITY, 0, 1e12)] = 0.0
+    """The heat capacity of the shells of all plates together."""
     heat_transfer_coefficient: PositiveFilm = 10.0
+    """The film coefficient between the air and the plates."""
     loss_conductance: _Conductance = 0.0
+    """The store's loss to the room for each kelvin."""
     capacity_factor: Annotated[float, Quantity(units.FRACTION, 1e-3, 1e3)] = 1.0
+    """A factor on the PCM, the shells and their area. The one rig that was measured behaved like
+    0.5."""
 
 
 class Collector(Table):
+    """A solar air collector."""
+
     area: Area
+    """Its area."""
     tilt: Tilt = 90.0
+    """The angle between it and the horizontal."""
     azimuth: Azimuth = 180.0
+    """The direction that it faces, clockwise from north."""
     optical_efficiency: Fraction
+    """η₀, the share of the sun that is absorbed at normal incidence."""
     loss_coefficient: PositiveFilm
+    """a₁, its heat loss for each kelvin above the outdoor air."""
     incidence_coefficient: Fraction = 0.2
+    """b₀, which lowers the gain from direct sun that falls at an angle."""
     diffuse_modifier: Fraction = 0.81
+    """The factor on the gain from diffuse sun."""
 
 
 class Recuperator(Table):
+    """A heat exchanger that warms the incoming air with the room's exhaust."""
+
     conductance: _Conductance | None = None
+    """Its UA value. Default: Required, or `effectiveness`."""
     effectiveness: Fraction | None = None
+    """Its effectiveness, in place of `conductance`."""
     on_below: Temperature = 18.0
+    """It runs while the air from the collector is colder than this."""
     fan_power: Power = 0.0
+    """The electricity of its own fan."""
 
     def problems(self) -> Iterator[Problem]:
         return self.one_of("conductance", "effectiveness")
 
 
 class Fan(Table):
+    """The fan that drives the supply air."""
+
     hours: Hours | None = None
+    """Its daily running hours, as in `["9:00", "17:00"]`. Default: Always."""
     power: Power = 0.0
+    """Its electricity while it runs."""
 
 
 class Air(Table):
+    """The properties of the air."""
+
     specific_heat: Annotated[float, SPECIFIC_HEAT] = 1013.0
+    """Its specific heat."""
 
 
 class Room(Table):
+    """The room that the air enters."""
+
     temperature: TemperatureSignal = ROOM_TEMPERATURE
+    """The room's temperature."""
 
 
 class AirPhase(Phase):
+    """One stretch of operation. The phases run in the order in which they are listed."""
+
     mass_flow: FlowSignal
-    inlet_temperature: TemperatureSignal | None = None  # of the store, as measured
+    """The flow of air while the fan runs."""
+    inlet_temperature: TemperatureSignal | None = None
+    """The temperature of the air that enters the store, to drive the store alone."""
     outdoor_temperature: TemperatureSignal | None = None
+    """The outdoor temperature. Default: From the weather."""
     room_temperature: TemperatureSignal | None = None
+    """The room's temperature in this phase. Default: `room.temperature`."""
     irradiance: Annotated[Signal, SignalOf(Quantity(units.HEAT_FLUX, -20, 1e5))] | None = None
+    """The sunshine on the collector, taken at normal incidence. Default: From the weather."""
 
 
 class PlateProbe(Probe):
-    position: Fraction  # along the flow; it reads the middle of the plate
+    """A thermocouple in the middle of a plate."""
+
+    position: Fraction
+    """Its place along the flow, from 0 to 1."""
 
 
 class AirSolver(AdaptiveSolver):
+    """The resolution of an air store."""
+
     axial_cells: Count = 20
-    cells: Count = 5  # across half a plate
+    """The number of cells along the flow."""
+    cells: Count = 5
+    """The number of cells across half a plate."""
 
 
 class AirStoreCase(Case):

@@ -7,7 +7,7 @@ import numpy as np
 
 from tescli import units
 from tescli.arrays import Floats
-from tescli.figures import Figure, FigureSet, Group, figure, part, shared
+from tescli.figures import MONTH, Figure, FigureSet, Group, figure, part, shared
 from tescli.kinds.air_store.case import AirStoreCase
 from tescli.kinds.air_store.rows import UpstreamAir
 from tescli.simulation import figures as common
@@ -16,7 +16,7 @@ from tescli.simulation.timeline import PhaseRun
 COVERAGE = Figure(
     units.FRACTION,
     "coverage",
-    "The useful heat, divided by the load. There is none without an outdoor temperature",
+    "useful heat / load. There is none without an outdoor temperature",
     "coverage",
     converges=True,
     is_brief=True,
@@ -25,13 +25,15 @@ COVERAGE = Figure(
 
 
 class AirStoreSystem(FigureSet):
-    parts: str = figure(None, "parts", "Which of collector, recuperator and store it has")
+    parts: str = figure(
+        None, "parts", "Which of the collector, the recuperator and the store the case has"
+    )
     medium: str | None = figure(None, "medium", "The material in the plates", default=None)
     medium_mass_kg: float | None = shared(common.MEDIUM_MASS, default=None)
     capacity_factor: float | None = figure(
         units.NUMBER,
         "capacity factor",
-        "By which the PCM, the shells and their area are scaled",
+        "The factor by which the PCM, the shells and their area were scaled",
         default=None,
     )
 
@@ -57,18 +59,26 @@ class Accounts(Group):
     TITLE = "Season (the whole run, or its last cycle when run until steady)"
 
     load_j: float = figure(
-        units.ENERGY, "load", "C (room − outdoor), while that is positive", is_brief=True
+        units.ENERGY,
+        "load",
+        "The heat that would warm the air to room temperature: ∫ C (T_room − T_outdoor) dt, while "
+        "that is positive",
+        is_brief=True,
     )
     gain_j: float = figure(
         units.ENERGY,
         "gain",
-        "C (supply − outdoor). Without an outdoor temperature, it counts from the inlet",
+        "The heat that the air gained: ∫ C (T_supply − T_outdoor) dt. Without an outdoor "
+        "temperature, it counts from the inlet",
     )
     useful_heat_j: float = figure(
-        units.ENERGY, "useful heat", "The gain, up to the load in each step", is_brief=True
+        units.ENERGY,
+        "useful heat",
+        "The gain, but in each step no more than the load",
+        is_brief=True,
     )
     additional_heat_j: float = figure(
-        units.ENERGY, "additional heat", "The load that the useful heat leaves"
+        units.ENERGY, "additional heat", "The heat that another source must add: load − useful heat"
     )
     fan_time_s: float = figure(units.TIME, "fan time", "The time with the fan on")
     covered_time_s: float = figure(
@@ -84,22 +94,32 @@ class Accounts(Group):
         units.ENERGY, "recovered heat", "The heat that the recuperator gave the air"
     )
     stored_heat_j: float = figure(
-        units.ENERGY, "stored heat", "Into the plates while the fan ran", is_brief=True
+        units.ENERGY,
+        "stored heat",
+        "The heat that went into the plates while the fan ran",
+        is_brief=True,
     )
     released_heat_j: float = figure(
-        units.ENERGY, "released heat", "Out of the plates while the fan ran", is_brief=True
+        units.ENERGY,
+        "released heat",
+        "The heat that came out of the plates while the fan ran",
+        is_brief=True,
     )
     casing_loss_j: float = figure(
-        units.ENERGY, "casing loss", "From the store to the room while the fan ran"
+        units.ENERGY, "casing loss", "The heat that the store lost to the room while the fan ran"
     )
     standby_loss_j: float = figure(
-        units.ENERGY, "standby loss", "From the store to the room with the fan off"
+        units.ENERGY, "standby loss", "The heat that the store lost to the room with the fan off"
     )
     heat_from_room_j: float = figure(
-        units.ENERGY, "heat from room", "From the room into a cold store while the fan ran"
+        units.ENERGY,
+        "heat from room",
+        "The heat that leaked from the room into a cold store while the fan ran",
     )
     standby_heat_from_room_j: float = figure(
-        units.ENERGY, "standby heat from room", "From the room into a cold store with the fan off"
+        units.ENERGY,
+        "standby heat from room",
+        "The heat that leaked from the room into a cold store with the fan off",
     )
     fan_energy_j: float = figure(
         units.ENERGY, "fan energy", "The electricity of both fans", converges=True
@@ -157,7 +177,7 @@ def step_entries(
 
 
 class MonthAccounts(FigureSet):
-    month: int = shared(common.MONTH)
+    month: int = shared(MONTH)
     accounts: Accounts = part(Accounts)
 
 

@@ -37,14 +37,14 @@ class AirStoreRows(Rows):
     room_temperature_c: Floats = figure(
         units.TEMPERATURE,
         "room temperature",
-        "As the case gives it",
+        "The room's temperature, as the case gives it",
         is_input=True,
         panel="temperature",
     )
     outdoor_temperature_c: Floats | None = figure(
         units.TEMPERATURE,
         "outdoor temperature",
-        "As the case or the weather gives it",
+        "The outdoor temperature, as the case or the weather gives it",
         default=None,
         is_input=True,
         panel="temperature",
@@ -52,15 +52,15 @@ class AirStoreRows(Rows):
     collector_temperature_c: Floats | None = figure(
         units.TEMPERATURE,
         "collector temperature",
-        "Of the air that leaves the collector. With the fan off, the collector's stagnation "
-        "temperature",
+        "The temperature of the air that leaves the collector. With the fan off, it is the "
+        "stagnation temperature",
         default=None,
         panel="temperature",
     )
     irradiance_w_m2: Floats | None = figure(
         units.HEAT_FLUX,
         "irradiance",
-        "On the collector's plane",
+        "The sunshine on the collector's plane",
         default=None,
         is_input=True,
         panel="irradiance",

@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from tescli.case.base import Case, Phase, Probe, Solver
+from tescli.case.base import Case
 from tescli.case.boundary import Boundary
 from tescli.case.materials import Admixture, MaterialName
+from tescli.case.operation import Phase, Probe, Solver
 from tescli.case.quantities import Area, ContactResistance, Depth, Length, Thickness, Width
 from tescli.case.schema import AnyCase, Count, Entries, Problem, SomeEntries, Table, optional_table
 from tescli.errors import InputError, describe
@@ -18,10 +19,13 @@ from tescli.physics.materials import Material
 
 
 class Convection(Table):
-    """How a wall's layer lies."""
+    """How a wall's layer of PCM lies."""
 
     heated: Annotated[Heated, AnyCase]
+    """Whether it is heated from the side or from below. From below, the warmer face counts as its
+    underside."""
     height: Width | None = None
+    """The height of the layer, if it is heated from the side."""
 
     def problems(self) -> Iterator[Problem]:
         if self.heated == "side" and self.height is None:
@@ -41,31 +45,55 @@ def _table_or_switch(value: object, info: ValidationInfo) -> Convection | bool:
 
 
 class Layer(Table):
+    """One layer. The layers are listed from the outside inwards."""
+
     material: MaterialName
+    """The layer's material."""
     thickness: Thickness
+    """The layer's thickness."""
     pcm: Admixture | None = None
-    contact_resistance: ContactResistance = 0.0  # to the layer outside it
+    contact_resistance: ContactResistance = 0.0
+    """The resistance between this layer and the one outside it."""
     convection: Annotated[Convection | bool, BeforeValidator(_table_or_switch)] | None = None
+    """Whether melted PCM flows. A cylinder or a sphere takes `true`, and a wall takes a table.
+    Default: It only conducts, with a warning if that matters."""
 
 
 class BodyPhase(Phase):
+    """One stretch of time with its boundaries.
+
+    The phases run in the order in which they are listed.
+    """
+
     outer: Boundary = optional_table()
+    """The boundary at the outer surface. Default: Adiabatic."""
     inner: Boundary = optional_table()
+    """The boundary at the inner surface. Default: Adiabatic."""
 
 
 class DepthProbe(Probe):
+    """A thermocouple in a body."""
+
     depth: Depth
+    """Its distance from the outer surface."""
 
 
 class BodySolver(Solver):
-    cells: Count | None = None  # in each layer
+    """The resolution of a body."""
+
+    cells: Count | None = None
+    """The number of cells in each layer. Default: Finest at the faces, and finer still for a sharp
+    melting point."""
 
 
 class BodyCase(Case):
     kind: Annotated[Literal["wall", "cylinder", "sphere"], AnyCase]
     area: Area | None = None
+    """The area of a wall. Energies scale with it. Default: 1 m²."""
     length: Length | None = None
+    """The length of a cylinder. Energies scale with it. Default: 1 m."""
     inner_radius: Depth | None = None
+    """The radius of the hollow in a cylinder or a sphere. Default: The body is solid."""
     layer: Annotated[tuple[Layer, ...], SomeEntries]
     phase: Annotated[tuple[BodyPhase, ...], SomeEntries]
     probe: Annotated[tuple[DepthProbe, ...], Entries] = ()

@@ -18,9 +18,9 @@ _STILL = 1e-6  # K of swing below which a lag means nothing
 
 
 class BodySystem(FigureSet):
-    layers: str = figure(None, "layers", "Their materials, from the outside inwards")
-    thickness_m: float = figure(units.LENGTH, "thickness", "Of all layers together")
-    outer_area_m2: float = figure(units.AREA, "outer area", "Of the outer surface")
+    layers: str = figure(None, "layers", "The materials of the layers, from the outside inwards")
+    thickness_m: float = figure(units.LENGTH, "thickness", "The thickness of all layers together")
+    outer_area_m2: float = figure(units.AREA, "outer area", "The area of the outer surface")
     medium_mass_kg: float = shared(common.MEDIUM_MASS)
     cells: int = shared(common.CELLS)
 
@@ -64,26 +64,27 @@ class PeriodicFigures(Group):
     time_lag_s: float | None = figure(
         units.TIME,
         "time lag",
-        "From the outer surface's peak temperature to the inner one's, or to the peak of the heat "
-        "that leaves a held inner surface. It can exceed the period. There is none unless the "
-        "swing comes from outside, or if it arrives fainter than the remaining drift",
+        "The time from the peak of the outer surface's temperature to that of the inner one. If "
+        "the inner surface is held, the peak of the heat that leaves it counts. The lag can "
+        "exceed the period. There is none unless the swing comes from outside and arrives "
+        "stronger than the remaining drift",
         converges=True,
     )
     decrement_factor: float | None = figure(
         units.NUMBER,
         "decrement factor",
-        "The inner over the outer amplitude. There is none unless the swing comes from outside",
+        "inner amplitude / outer amplitude. There is none unless the swing comes from outside",
         converges=True,
     )
     outer_amplitude_k: float = figure(
         units.TEMPERATURE_DIFFERENCE,
         "outer amplitude",
-        "Half of the swing of the outer surface's temperature",
+        "(highest − lowest) / 2 of the outer surface's temperature",
     )
     inner_amplitude_k: float = figure(
         units.TEMPERATURE_DIFFERENCE,
         "inner amplitude",
-        "Half of the swing of the inner surface's temperature",
+        "(highest − lowest) / 2 of the inner surface's temperature",
     )
     heat_stored_j: float = shared(periodic.HEAT_STORED)
     heat_passed_on_j: float = figure(
@@ -140,13 +141,13 @@ class StandardFigures(Group):
     decrement_factor: float = figure(
         units.NUMBER,
         "decrement factor",
-        "The periodic transmittance over the U-value",
+        "periodic transmittance / U-value",
         converges=True,
     )
     time_lag_s: float = figure(
         units.TIME,
         "time lag",
-        "From the peak outdoors to the peak of the flux into the room",
+        "The time from the peak outdoors to the peak of the flux into the room",
         converges=True,
     )
     inner_admittance_w_m2k: float = figure(
@@ -155,7 +156,9 @@ class StandardFigures(Group):
         "The amplitude of the flux into the inner face, for each kelvin of amplitude on that side",
     )
     outer_admittance_w_m2k: float = figure(
-        units.FILM_COEFFICIENT, "outer admittance", "The same for the outer face"
+        units.FILM_COEFFICIENT,
+        "outer admittance",
+        "The amplitude of the flux into the outer face, for each kelvin of amplitude outdoors",
     )
     inner_heat_capacity_j_m2k: float = figure(
         units.AREAL_HEAT_CAPACITY,
@@ -163,7 +166,9 @@ class StandardFigures(Group):
         "The amplitude of the stored heat, for each kelvin of amplitude on the inner side",
     )
     outer_heat_capacity_j_m2k: float = figure(
-        units.AREAL_HEAT_CAPACITY, "outer heat capacity", "The same for the outer side"
+        units.AREAL_HEAT_CAPACITY,
+        "outer heat capacity",
+        "The amplitude of the stored heat, for each kelvin of amplitude outdoors",
     )
 
     @classmethod

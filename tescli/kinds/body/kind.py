@@ -1,11 +1,16 @@
+from tescli import units
+from tescli.kinds.answers import heat_answer, period_sentence
 from tescli.kinds.body.case import BodyCase
+from tescli.kinds.body.drawing import drawing
 from tescli.kinds.body.figures import BodyPhaseFigures, BodySystem, PeriodicFigures, StandardFigures
 from tescli.kinds.body.model import BodyModel
 from tescli.kinds.body.rows import BodyRows
+from tescli.kinds.drawing import Document, Drawing
 from tescli.kinds.kind import Declarations, Kind, Sample
 from tescli.kinds.plots import History, Plot, Profile
 from tescli.physics.materials import Material
-from tescli.summaries import RunSummary
+from tescli.printing import Answer, brief, headlines
+from tescli.summaries import RunSummary, group_in
 
 
 class BodyKind(Kind[BodyCase]):
@@ -25,6 +30,35 @@ class BodyKind(Kind[BodyCase]):
                 Profile("profiles", "depth_m", "depth from the outer surface (m)", "temperature_c")
             )
         ]
+
+    def answer(self, summary: RunSummary) -> Answer:
+        subject, period = f"the {summary['kind']}", group_in(summary, PeriodicFigures.NAME)
+        if not period:
+            return heat_answer(summary, subject)
+        sentences = [period_sentence(period, subject)]
+        lag, decrement = period["time_lag_s"], period["decrement_factor"]
+        if isinstance(lag, float):
+            size = (
+                f", at {brief(units.FRACTION, decrement)} of its size"
+                if isinstance(decrement, float)
+                else ""
+            )
+            sentences.append(
+                f"The outer surface's swing arrives inside {brief(units.TIME, lag)} later{size}."
+            )
+        standard = group_in(summary, StandardFigures.NAME) or {}
+        return Answer(
+            sentences,
+            headlines(
+                ("time lag", units.TIME, lag),
+                ("decrement factor", units.NUMBER, decrement),
+                ("heat stored in a period", units.ENERGY, period["heat_stored_j"]),
+                ("U-value", units.FILM_COEFFICIENT, standard.get("u_value_w_m2k")),
+            ),
+        )
+
+    def drawing(self, document: Document) -> Drawing:
+        return drawing(document)
 
     def media(self, case: BodyCase) -> list[Material]:
         return case.layer_materials

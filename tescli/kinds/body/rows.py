@@ -12,26 +12,27 @@ class BodyRows(Rows):
     outer_surface_temperature_c: Floats = figure(
         units.TEMPERATURE,
         "outer surface temperature",
-        "Of the first layer's outer face",
+        "The temperature of the first layer's outer face",
         panel="temperature",
     )
     inner_surface_temperature_c: Floats = figure(
         units.TEMPERATURE,
         "inner surface temperature",
-        "Of the last layer's inner face, or of the centre of a solid body",
+        "The temperature of the last layer's inner face, or of the centre of a solid body",
         panel="temperature",
     )
     mean_temperature_c: Floats = shared(common.MEAN_TEMPERATURE)
     outer_heat_flux_w_m2: Floats = figure(
         units.HEAT_FLUX,
         "outer heat flux",
-        "Into the body through its outer surface",
+        "The heat flux into the body through its outer surface",
         panel="heat flux",
     )
     inner_heat_flux_w_m2: Floats = figure(
         units.HEAT_FLUX,
         "inner heat flux",
-        "Into the body through its inner surface, so heat that reaches a room is negative",
+        "The heat flux into the body through its inner surface, so heat that reaches a room is "
+        "negative",
         panel="heat flux",
     )
     stored_energy_j: Floats = shared(common.STORED_ENERGY)

@@ -8,11 +8,10 @@ import numpy as np
 from tescli import units
 from tescli.arrays import Columns, Floats
 from tescli.datafiles.weather import COMMON_YEAR
-from tescli.figures import FigureSet, Group, figure, part, shared
+from tescli.figures import MONTH, FigureSet, Group, figure, part, shared
 from tescli.kinds.heat_plant.case import HeatPlantCase
 from tescli.kinds.heat_plant.conditions import FIELD, FREE_SOURCES, HOUR, SURPLUS, Conditions
 from tescli.kinds.heat_plant.dispatch import Flows
-from tescli.simulation import figures as common
 
 KWH = 3.6e6
 GRID = "grid"  # the source that is bought
@@ -24,13 +23,29 @@ class SourceAccounts(FigureSet):
     offered: float = figure(
         units.ENERGY,
         "{}: offered",
-        "The heat on offer from `waste_heat`, the `field`, the heater's `surplus`, or the heater "
-        "on the `grid`. Bought heat is offered only as far as it is used",
+        "The heat that a source offered. NAME is `waste_heat`, `field`, `surplus` (the heater on "
+        "free electricity) or `grid` (the heater on bought electricity, which offers only what is "
+        "used)",
         key="{}_offered_j",
     )
-    direct: float = figure(units.ENERGY, "{}: direct", "What the demand took", key="{}_direct_j")
-    charged: float = figure(units.ENERGY, "{}: charged", "What the store took", key="{}_charged_j")
-    curtailed: float = figure(units.ENERGY, "{}: curtailed", "The rest", key="{}_curtailed_j")
+    direct: float = figure(
+        units.ENERGY,
+        "{}: direct",
+        "The part of that offer which went straight to the demand",
+        key="{}_direct_j",
+    )
+    charged: float = figure(
+        units.ENERGY,
+        "{}: charged",
+        "The part of that offer which went into the store",
+        key="{}_charged_j",
+    )
+    curtailed: float = figure(
+        units.ENERGY,
+        "{}: curtailed",
+        "The part that found no use: offered − direct − charged",
+        key="{}_curtailed_j",
+    )
 
 
 class Accounts(Group):
@@ -43,38 +58,44 @@ class Accounts(Group):
     direct_j: float = figure(
         units.ENERGY,
         "direct",
-        "From the sources straight to the demand, with any that the heater bought",
+        "The heat that went straight from the sources to the demand, including any that the "
+        "heater bought",
         is_brief=True,
         balance="out",
     )
     discharged_j: float = figure(
         units.ENERGY,
         "discharged",
-        "From the store to the demand",
+        "The heat that the store gave to the demand",
         converges=True,
         is_brief=True,
         balance="out",
     )
     backup_j: float = figure(
-        units.ENERGY, "backup", "The backup's heat", converges=True, is_brief=True, balance="out"
+        units.ENERGY,
+        "backup",
+        "The heat that the backup gave to the demand",
+        converges=True,
+        is_brief=True,
+        balance="out",
     )
     unmet_j: float = figure(units.ENERGY, "unmet", "The demand that nothing served", balance="out")
     coverage: float | None = figure(
         units.FRACTION,
         "coverage",
-        "Direct and discharged heat, divided by the demand",
+        "(direct + discharged) / demand. Heat from bought electricity counts too",
         converges=True,
         is_brief=True,
         is_main=True,
     )
     charged_j: float = figure(
-        units.ENERGY, "charged", "From the sources into the store", converges=True
+        units.ENERGY, "charged", "The heat that the sources put into the store", converges=True
     )
-    loss_j: float = figure(units.ENERGY, "loss", "From the store to the ambient")
+    loss_j: float = figure(units.ENERGY, "loss", "The heat that the store lost to its surroundings")
     held_change_j: float = figure(
         units.ENERGY,
         "change in the heat held",
-        "Charged, less discharged and loss. It is read from the store's cells",
+        "The change in the heat that the store's cells hold. It equals charged − discharged − loss",
     )
     preheating_j: float = figure(
         units.ENERGY,
@@ -84,19 +105,27 @@ class Accounts(Group):
     curtailed_j: float = figure(units.ENERGY, "curtailed", "Free heat that found no use")
     field_heat_j: float = figure(units.ENERGY, "field heat", "The heat that the field offered")
     electricity_j: float = figure(
-        units.ENERGY, "electricity", "What the heater drew, bought or from its surplus"
+        units.ENERGY,
+        "electricity",
+        "The electricity that the heater drew, whether bought or surplus",
     )
-    fuel_j: float = figure(units.ENERGY, "fuel", "What the backup burnt")
+    fuel_j: float = figure(
+        units.ENERGY, "fuel", "The fuel that the backup burnt: its heat / its efficiency"
+    )
     pumping_energy_j: float = figure(
-        units.ENERGY, "pumping energy", "Pressure drop times volume, in the store"
+        units.ENERGY, "pumping energy", "The work of pumping through the store: ∫ Δp V̇ dt"
     )
-    full_cycles: float | None = figure(
-        units.NUMBER, "full cycles", "The discharge, divided by the capacity"
-    )
+    full_cycles: float | None = figure(units.NUMBER, "full cycles", "discharged / capacity")
     starts: int = figure(
-        units.NUMBER, "starts", "How often the store's flow began, or turned round"
+        units.NUMBER,
+        "starts",
+        "How often the flow through the store began or changed its direction",
     )
-    co2_kg: float = figure(units.MASS, "CO₂", "From the backup's fuel and the electricity bought")
+    co2_kg: float = figure(
+        units.MASS,
+        "CO₂",
+        "The emission of the backup's fuel and of the electricity that was bought",
+    )
     sources: dict[str, SourceAccounts] = part(SourceAccounts)
 
     @classmethod
@@ -117,7 +146,7 @@ class Accounts(Group):
 
 
 class MonthAccounts(FigureSet):
-    month: int = shared(common.MONTH)
+    month: int = shared(MONTH)
     accounts: Accounts = part(Accounts)
 
 

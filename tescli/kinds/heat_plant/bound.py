@@ -21,12 +21,16 @@ class Bound(Group):
     NAME = "bound"
     TITLE = "With perfect foresight and an ideal store"
 
-    energy_cost: float = figure(units.NUMBER, "energy cost", "The lowest that is possible")
+    energy_cost: float = figure(
+        units.MONEY,
+        "energy cost",
+        "The lowest energy cost that any control of the ideal store can reach",
+    )
     share_of_bound: float | None = figure(
         units.FRACTION,
         "share of that saving reached",
-        "The run's saving in energy cost over the ideal store's, both against the plant without a "
-        "store. There is none if the ideal store saves nothing, or if demand is unmet",
+        "The run's saving in energy cost / the ideal store's saving, both against the plant "
+        "without a store. There is none if the ideal store saves nothing, or if demand is unmet",
     )
 
 

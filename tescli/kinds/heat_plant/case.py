@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field as PydanticField
 
 from tescli import units
-from tescli.case.base import Case, Initial, Phase
+from tescli.case.base import Case
+from tescli.case.operation import Initial, Phase
 from tescli.case.quantities import PhaseDuration
 from tescli.case.schema import AnyCase, Context, Key, Problem, Switch, inside, walk
 from tescli.case.signals import Signal, constant
@@ -41,7 +42,9 @@ class HeatPlantCase(StoreCase):
 
     kind: Annotated[Literal["heat-plant"], AnyCase]
     duration: PhaseDuration = YEAR
+    """The length of the run. Default: 1 year."""
     initial: Initial = PydanticField(default=None)  # type: ignore[assignment]  # `load` fills it in
+    """The state of the store at the start. Default: The return temperature."""
     demand: Demand
     waste_heat: WasteHeat | None = None
     field: Field | None = None
@@ -50,6 +53,8 @@ class HeatPlantCase(StoreCase):
     control: Control
     cost: PlantCost | None = None
     bound: Switch = False
+    """Whether to add the lowest energy cost that perfect foresight could reach, as `--bound`
+    does."""
 
     @classmethod
     def variants(cls) -> list[type[Case]]:

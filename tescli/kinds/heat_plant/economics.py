@@ -32,25 +32,27 @@ class Economics(Group):
     TITLE = "Cost"
 
     capital_cost: float = figure(
-        units.NUMBER, "capital cost", "Of the store, the heater and the field"
+        units.MONEY, "capital cost", "The price of the store, the heater and the field together"
     )
     energy_cost: float = figure(
-        units.NUMBER,
+        units.MONEY,
         "energy cost",
-        "Electricity for heat, fuel, and the fuel's CO₂",
+        "The cost of the heater's electricity, of the backup's fuel and of that fuel's CO₂",
         converges=True,
     )
     peak_draw_w: float | None = figure(
-        units.POWER, "peak draw", "The heater's highest from the grid", default=None
+        units.POWER,
+        "peak draw",
+        "The highest power that the heater drew from the grid",
+        default=None,
     )
     running_cost: float = figure(
-        units.NUMBER, "running cost", "The energy cost, with pumping, peak power and upkeep"
+        units.MONEY, "running cost", "energy cost + pumping + the charge for peak power + upkeep"
     )
     levelised_cost_of_heat_per_kwh: float | None = figure(
         units.PRICE,
         "levelised cost of heat",
-        "The capital's annuity and a year's running cost, divided by that year's heat to the "
-        "demand",
+        "(a × capital cost + a year's running cost) / that year's heat to the demand",
     )
 
     @classmethod
@@ -66,17 +68,30 @@ class Economics(Group):
 
 
 class Saving(Group):
-    energy_cost: float = figure(units.NUMBER, "its energy cost", "Of that other plant")
-    running_cost: float = figure(units.NUMBER, "its running cost", "Of that other plant")
-    saving: float = figure(units.NUMBER, "saving", "Its running cost, less ours", converges=True)
-    extra_capital_cost: float = figure(units.NUMBER, "extra capital", "Our capital cost, less its")
+    energy_cost: float = figure(
+        units.MONEY, "its energy cost", "The energy cost of the plant that is compared with"
+    )
+    running_cost: float = figure(
+        units.MONEY, "its running cost", "The running cost of the plant that is compared with"
+    )
+    saving: float = figure(
+        units.MONEY,
+        "saving",
+        "That plant's running cost − this plant's running cost",
+        converges=True,
+    )
+    extra_capital_cost: float = figure(
+        units.MONEY, "extra capital", "This plant's capital cost − that plant's capital cost"
+    )
     npv: float = figure(
-        units.NUMBER,
+        units.MONEY,
         "net present value",
-        "A year's saving divided by the annuity, less the extra capital",
+        "The net present value: a year's saving / a − extra capital",
     )
     payback_years: float | None = figure(
-        units.YEARS, "payback", "The extra capital, divided by a year's saving. `null` means never"
+        units.YEARS,
+        "payback",
+        "extra capital / a year's saving, without interest. `null` means never",
     )
 
     @classmethod

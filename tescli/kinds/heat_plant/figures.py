@@ -14,9 +14,16 @@ class PlantSystem(FigureSet):
 class StoreTotals(FigureSet):
     """What a sweep needs to know of a layout."""
 
-    charged_energy_j: float = figure(units.ENERGY, "charged energy", "As `plant.charged_j`")
-    delivered_energy_j: float = figure(units.ENERGY, "delivered energy", "As `plant.discharged_j`")
+    charged_energy_j: float = figure(
+        units.ENERGY, "charged energy", "The heat that the sources put into the store"
+    )
+    delivered_energy_j: float = figure(
+        units.ENERGY, "delivered energy", "The heat that the store gave to the demand"
+    )
     pressure_drop_pa: float = shared(layouts.PRESSURE_DROP)
     capital_cost: float | None = figure(
-        units.NUMBER, "capital cost of the store", "Without the heater and the field", default=None
+        units.MONEY,
+        "capital cost of the store",
+        "The price of the store, without the heater and the field",
+        default=None,
     )

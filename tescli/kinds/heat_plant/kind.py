@@ -2,6 +2,8 @@ from tescli import units
 from tescli.case.load import variant
 from tescli.errors import InputError
 from tescli.figures import Figure
+from tescli.kinds.answers import heat_answer, total
+from tescli.kinds.drawing import Document, Drawing
 from tescli.kinds.heat_plant.accounts import GRID, Accounts, MonthAccounts
 from tescli.kinds.heat_plant.bound import Bound
 from tescli.kinds.heat_plant.case import HeatPlantCase
@@ -12,10 +14,12 @@ from tescli.kinds.heat_plant.model import HeatPlantModel
 from tescli.kinds.heat_plant.rows import PlantRows
 from tescli.kinds.kind import Declarations, Kind, Stream
 from tescli.kinds.plots import Band, DayByHour, MonthlyStack, Plot, StackedWeek
+from tescli.kinds.registry import kind_named, store_tables
 from tescli.kinds.running import simulate
 from tescli.kinds.store.figures import StoragePhaseFigures
 from tescli.kinds.store.kind import store_headline
 from tescli.physics.materials import Material
+from tescli.printing import Answer, headlines, money, per_run
 from tescli.simulation.state import SavedState
 from tescli.summaries import RunSummary, Values, group_in, number_in
 
@@ -44,10 +48,11 @@ class HeatPlantKind(Kind[HeatPlantCase]):
         system=PlantSystem,
         phase=StoragePhaseFigures,
         cycle=StoreTotals,
-        groups=(Accounts, Economics, AgainstBackup, AgainstNoStore, Bound),
+        groups=(Accounts, Economics, AgainstNoStore, AgainstBackup, Bound),
         listings={"months": MonthAccounts},
     )
     layouts = PlantLayouts()
+    leads_with_groups = True
 
     def model(self, case: HeatPlantCase) -> HeatPlantModel:
         return HeatPlantModel(case)
@@ -71,27 +76,26 @@ class HeatPlantKind(Kind[HeatPlantCase]):
     def headline(self, system: Values) -> dict[str, str | None]:
         return store_headline(system)
 
-    def verdict(self, summary: RunSummary) -> list[str]:
+    def answer(self, summary: RunSummary) -> Answer:
         plant = group_in(summary, Accounts.NAME)
         if not (plant and plant["demand_j"]):
-            return []
-        stored, unmet = (
+            return heat_answer(summary, "the store")
+        direct, stored, unmet = (
             number_in(plant, key) / number_in(plant, "demand_j")
-            for key in ("discharged_j", "unmet_j")
+            for key in ("direct_j", "discharged_j", "unmet_j")
         )
         sentences = [
-            f"The sources cover {100 * number_in(plant, 'coverage'):.1f} % of the demand, of which "
-            f"{100 * stored:.1f} points pass through the store."
+            f"The sources cover {100 * number_in(plant, 'coverage'):.1f} % of the demand: "
+            f"{100 * direct:.1f} % directly, and {100 * stored:.1f} % through the store."
             + (f" {100 * unmet:.2g} % is unmet." if unmet else "")
         ]
+        currency, period = summary.get("currency"), per_run(total(summary, "duration_s"))
         for group, subject in ((AgainstNoStore, "the store"), (AgainstBackup, "the whole plant")):
             if figures := group_in(summary, group.NAME):
                 saving, years = number_in(figures, "saving"), figures["payback_years"]
-                outcome = (
-                    f"saves {saving:,.0f} in the run"
-                    if saving >= 0
-                    else f"costs {-saving:,.0f} more to run"
-                )
+                amount = money(abs(saving), currency)
+                outcome = f"saves {amount}" if saving >= 0 else f"adds a running cost of {amount}"
+                outcome += f" {period}"
                 if figures["extra_capital_cost"]:
                     outcome += (
                         " and never pays back"
@@ -99,7 +103,23 @@ class HeatPlantKind(Kind[HeatPlantCase]):
                         else f" and pays back in {years:.3g} years"
                     )
                 sentences.append(f"{group.TITLE}, {subject} {outcome}.")
-        return sentences
+        worth = group_in(summary, AgainstNoStore.NAME) or {}
+        return Answer(
+            sentences,
+            headlines(
+                ("demand covered", units.FRACTION, plant["coverage"]),
+                ("demand unmet", units.FRACTION, unmet or None),
+                ("delivered by the store", units.ENERGY, plant["discharged_j"]),
+                (f"saved by the store {period}", units.MONEY, worth.get("saving")),
+                ("payback of the store", units.YEARS, worth.get("payback_years")),
+                ("net present value of the store", units.MONEY, worth.get("npv")),
+                currency=currency,
+            ),
+        )
+
+    def drawing(self, document: Document) -> Drawing:
+        store = next(name for name, table in store_tables().items() if table in document)
+        return kind_named(store).drawing(document)
 
     def second_opinion(self, case: HeatPlantCase, resume: SavedState | None = None) -> list[str]:
         """Both models over the whole run, in coarse steps."""

@@ -9,22 +9,29 @@ from tescli.kinds.store.rows import StorageRows
 class PlantRows(Rows):
     demand_power_w: Floats = figure(units.POWER, "demand", "The heat that is needed", is_input=True)
     direct_power_w: Floats = figure(
-        units.POWER, "direct", "From the sources straight to the demand"
+        units.POWER, "direct", "The heat that goes straight from the sources to the demand"
     )
-    charge_power_w: Floats = figure(units.POWER, "charge", "From the sources into the store")
-    discharge_power_w: Floats = figure(units.POWER, "discharge", "From the store to the demand")
-    backup_power_w: Floats = figure(units.POWER, "backup", "From the backup to the demand")
+    charge_power_w: Floats = figure(
+        units.POWER, "charge", "The heat that the sources put into the store"
+    )
+    discharge_power_w: Floats = figure(
+        units.POWER, "discharge", "The heat that the store gives to the demand"
+    )
+    backup_power_w: Floats = figure(
+        units.POWER, "backup", "The heat that the backup gives to the demand"
+    )
     unmet_power_w: Floats = figure(units.POWER, "unmet", "The demand that nothing serves")
     curtailed_power_w: Floats = figure(units.POWER, "curtailed", "Free heat that finds no use")
     supply_temperature_c: Floats = figure(
         units.TEMPERATURE,
         "supply temperature",
-        "Of the fluid that reaches the demand, after the mixing valve and the backup",
+        "The temperature of the fluid that reaches the demand, after the mixing valve and the "
+        "backup",
     )
     state_of_charge: Floats = figure(
         units.FRACTION,
         "state of charge",
-        "The heat held above the lowest return temperature, divided by the capacity. Loss can "
-        "take it below 0",
+        "The heat held above the lowest return temperature / capacity. It falls below 0 when an "
+        "empty store cools further",
     )
     store: StorageRows = part(StorageRows)

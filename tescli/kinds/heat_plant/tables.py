@@ -23,24 +23,43 @@ _Coefficient = Annotated[float, Quantity(units.NUMBER, 0, 10)]
 
 
 class Demand(Table):
+    """The heat that the plant must supply."""
+
     power: _PowerSignal
+    """The heat that is needed."""
     supply_temperature: TemperatureSignal
+    """The temperature at which the fluid must reach the demand."""
     return_temperature: TemperatureSignal
+    """The temperature at which the fluid comes back."""
 
 
 class WasteHeat(Table):
+    """A source of free heat."""
+
     power: _PowerSignal
+    """The heat that is on offer."""
     temperature: TemperatureSignal
+    """The temperature at which it sends out the fluid."""
 
 
 class Heater(Table):
-    power: Annotated[float, _POWER]  # of heat
+    """An electric heater. It needs a `price`, a `surplus` or both."""
+
+    power: Annotated[float, _POWER]
+    """Its largest output of heat."""
     temperature: TemperatureSignal
+    """The temperature at which it sends out the fluid."""
     efficiency: _Efficiency = 0.99
-    surplus: _PowerSignal | None = None  # free electricity
+    """Its heat, divided by its electricity. The default is the Danish Energy Agency's."""
+    surplus: _PowerSignal | None = None
+    """Free electricity, such as spare solar power."""
     price: _PriceSignal | None = None
+    """The price of bought electricity. Default: Nothing is bought."""
     surcharge: _PriceSignal | None = None
+    """Fees and tax on top of that price."""
     co2: _EmissionSignal | None = None
+    """The emission of bought electricity. It is counted but not priced, since the electricity's
+    price includes it."""
 
     def problems(self) -> Iterator[Problem]:
         if self.price is None and self.surplus is None:
@@ -52,25 +71,40 @@ class Heater(Table):
 
 
 class Field(Table):
-    """Parabolic troughs. The optics are SAM's defaults; the losses were fitted to SAM."""
+    """Parabolic troughs, which need `[weather]`. The default optics are those of NREL's SAM."""
 
     preset: Annotated[Literal["trough"], AnyCase] = "trough"
-    area: Area  # of the aperture
+    """The type of collector."""
+    area: Area
+    """The aperture of all troughs together."""
     temperature: TemperatureSignal
+    """The temperature at which it sends out the fluid."""
     optical_efficiency: Fraction = 0.741
+    """η₀, the share of the direct sun that is absorbed at normal incidence."""
     incidence_linear: _Coefficient = 0.008
+    """b₁, the linear loss with the angle of incidence in radians."""
     incidence_quadratic: _Coefficient = 0.117
+    """b₂, the quadratic loss with that angle."""
     focal_length: Length = 2.89
+    """The mean distance from the mirror to the absorber, which sets the loss at a trough's end."""
     collector_length: Length = 168.0
+    """The length of one trough."""
     row_pitch: Length = 15.0
+    """The distance between two rows, which sets their shading."""
     aperture_width: Length = 8.2
+    """The width of one trough."""
     stow_angle: Annotated[float, Quantity(units.ANGLE, 0, 90)] = 80.0
+    """The largest angle through which the troughs turn."""
     axis_azimuth: Azimuth = 0.0
+    """The direction of their axis. With 0, it runs from north to south."""
     loss_linear: Annotated[float, Quantity(units.FILM_COEFFICIENT, 0, 100)] = 0.0
-    loss_quadratic: _Coefficient = 2.3e-4  # W/(m² K²)
+    """a₁, the linear heat loss of a square metre. The default was fitted to SAM."""
+    loss_quadratic: _Coefficient = 2.3e-4
+    """a₂, the quadratic heat loss in W/(m² K²). The default was fitted to SAM."""
     heat_capacity: Annotated[float, Quantity(units.AREAL_HEAT_CAPACITY, 1, 1e7, or_zero=True)] = (
         7300.0
     )
+    """C, the heat capacity of a square metre with its pipes. The default was fitted to SAM."""
 
     def problems(self) -> Iterator[Problem]:
         if self.row_pitch < self.aperture_width:
@@ -89,19 +123,37 @@ class Field(Table):
 
 
 class Backup(Table):
-    power: Annotated[float, _POWER] | None = None  # of heat
+    """A boiler that supplies what the sources and the store do not."""
+
+    power: Annotated[float, _POWER] | None = None
+    """Its largest output of heat. Default: Unlimited."""
     efficiency: _Efficiency = 0.925
-    price: _PriceSignal | None = None  # of its fuel
+    """Its heat, divided by its fuel. The default is the Danish Energy Agency's."""
+    price: _PriceSignal | None = None
+    """The price of its fuel. Default: 0."""
     co2: _EmissionSignal | None = None
+    """The emission of its fuel. Default: 0."""
 
 
 class Control(Table):
+    """The limits within which the controller runs the store. The defaults are assumptions."""
+
     mass_flow: Annotated[float, Quantity(units.MASS_FLOW, 1e-6, 1e6)]
+    """The pump's limit through the store."""
     charge_outlet_below: Temperature | None = None
+    """The hottest that fluid may leave the store's cold end in a charge. Default: A third of the
+    way from the hottest source to the return."""
     discharge_outlet_above: Temperature | None = None
+    """The coldest that fluid may leave the hot end in a discharge. Set it to the supply temperature
+    to forbid preheating. Default: 10 K above the return, or a fifth of the way to the hottest
+    source if that is less."""
     minimum_flow: Fraction = 0.05
+    """The share of `mass_flow` below which an outlet limit stops the pump."""
     restart_margin: Annotated[float, Quantity(units.TEMPERATURE_DIFFERENCE, 0, 1e3)] | None = None
+    """How far inside its limit that end of the store must be before the pump starts again. Default:
+    10 K, or a fifth of the way from the return to the hottest source if that is less."""
     rest: Annotated[float, Quantity(units.TIME, 0, 1e8, usual=(61, 1e8))] = 1800.0
+    """The shortest time for which the pump then stays off."""
 
     def idle_keys(self) -> Iterator[Problem]:
         if not self.minimum_flow:
@@ -109,11 +161,18 @@ class Control(Table):
 
 
 class PlantCost(Cost):
-    heater: Annotated[float, price(units.POWER_PRICE)] = 0.0  # of heat
+    """The prices of a heat plant."""
+
+    heater: Annotated[float, price(units.POWER_PRICE)] = 0.0
+    """The price of the heater, by its output of heat."""
     field: Annotated[float, price(units.AREA_PRICE)] = 0.0
-    upkeep: YearlyShare = 0.0  # of the capital
-    co2: Annotated[float, price(units.CARBON_PRICE)] = 0.0  # from the backup
-    peak_power: Annotated[float, price(units.POWER_PRICE)] = 0.0  # of the highest draw, each year
+    """The price of the solar field, by its aperture."""
+    upkeep: YearlyShare = 0.0
+    """The share of the capital that upkeep costs each year."""
+    co2: Annotated[float, price(units.CARBON_PRICE)] = 0.0
+    """The price of the backup's CO₂."""
+    peak_power: Annotated[float, price(units.POWER_PRICE)] = 0.0
+    """The yearly charge for the heater's highest draw from the grid."""
 
     @property
     def has_capital(self) -> bool:

@@ -22,14 +22,25 @@ if TYPE_CHECKING:
 
 
 class Bed(Table):
+    """A round tank of equal spheres. The fluid flows along its length."""
+
     length: Length
+    """The length of the tank's inside."""
     diameter: Annotated[float, Quantity(units.LENGTH, 1e-3, 1e3, usual=(0.01, 60))]
+    """The diameter of the tank's inside."""
     porosity: Annotated[float, Quantity(units.FRACTION, 0.05, 0.95)]
+    """The share of the tank that the fluid fills."""
     particle_diameter: Annotated[float, Quantity(units.LENGTH, 1e-5, 10, usual=(1e-4, 0.5))]
+    """The diameter of the spheres. For gravel, take 6 × a stone's volume / its surface."""
     material: MaterialName
-    shell: InsulationLayer | None = None  # of each capsule, within its diameter
+    """The material of the particles."""
+    shell: InsulationLayer | None = None
+    """The wall of a capsule, which lies within its diameter."""
     insulation: Annotated[tuple[InsulationLayer, ...], Entries] = ()
+    """The layers around the tank, from the inside outwards."""
     convection: Switch | None = None
+    """Whether melted PCM flows within a capsule. Default: It only conducts, with a warning if that
+    matters."""
 
     @property
     def block(self) -> Block:

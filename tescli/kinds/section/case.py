@@ -7,10 +7,11 @@ import numpy as np
 from pydantic import Field, PlainValidator
 
 from tescli import units
-from tescli.case.base import AdaptiveSolver, Case, Phase, Probe, column_stem
+from tescli.case.base import Case
 from tescli.case.boundary import Boundary
 from tescli.case.fluid import FluidTable
 from tescli.case.materials import Admixture, MaterialName
+from tescli.case.operation import AdaptiveSolver, Phase, Probe, column_stem
 from tescli.case.quantities import (
     CONDUCTIVITY,
     Depth,
@@ -63,13 +64,18 @@ _Sink = Annotated[Signal, SignalOf(Quantity(units.POWER_DENSITY, -1e9, 1e9))]
 
 
 class Section(Table):
-    """The bounding box. In an axisymmetric section x is the radius and y runs along the axis."""
+    """The rectangle within which everything is drawn. Its origin is at the bottom left."""
 
     geometry: Annotated[Literal["planar", "axisymmetric"], AnyCase] = "planar"
+    """In an axisymmetric section, x is the radius and y runs along the axis."""
     width: Width
+    """The extent along x."""
     height: Width
+    """The extent along y."""
     length: Length | None = None
-    material: MaterialName | None = None  # fills what no shape covers
+    """The depth of a planar section. Energies scale with it. Default: 1 m."""
+    material: MaterialName | None = None
+    """The material that fills what no shape covers."""
     pcm: Admixture | None = None
 
     def problems(self) -> Iterator[Problem]:
@@ -79,12 +85,16 @@ class Section(Table):
 
 
 class Shape(Table):
-    """A circle, or a rectangle that spans the section where x or y is left out."""
+    """A circle or a rectangle."""
 
     x: tuple[Depth, Depth] | None = None
+    """A rectangle's left and right edges. Default: The whole width."""
     y: tuple[Depth, Depth] | None = None
+    """A rectangle's bottom and top edges. Default: The whole height."""
     centre: tuple[Depth, Depth] | None = None
+    """A circle's centre, as `[x, y]`."""
     diameter: Width | None = None
+    """A circle's diameter."""
 
     def outline(self, section: Section) -> Outline:
         if self.centre and self.diameter:
@@ -101,16 +111,27 @@ class Shape(Table):
 
 
 class Region(Shape):
+    """A shape of one material. Later regions cover earlier ones."""
+
     name: Label | None = None
+    """A name by which `heat_sinks` can refer to it."""
     material: MaterialName
+    """The region's material."""
     pcm: Admixture | None = None
-    stores: Switch = True  # counts in the stored energy and the mean temperature
+    stores: Switch = True
+    """Whether it counts in the stored energy and the mean temperature."""
 
 
 class Cavity(Shape):
+    """A hollow shape. Cavities cover regions."""
+
     model: Annotated[Literal["adiabatic", "still-air", "radiation", "equivalent"], AnyCase]
+    """How heat crosses it."""
     emissivity: Annotated[float, Quantity(units.FRACTION, 0.01, 1)] | None = None
+    """The emissivity of its walls. Default: 0.9, which is assumed."""
     conductivity: Annotated[float, CONDUCTIVITY] | None = None
+    """The conductivity of an `"equivalent"` cavity. Default: By EN ISO 10077-2 at 10 °C, for heat
+    along y."""
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
@@ -120,7 +141,13 @@ class Cavity(Shape):
 
 
 class SectionPipe(Shape):
+    """A bore that holds a fluid.
+
+    Pipes cover everything else. To give it a wall, draw a region around it.
+    """
+
     name: Label
+    """The name by which a phase drives it, and under which its results stand."""
     fluid: FluidTable = optional_table(name="water")
 
     @classmethod
@@ -136,8 +163,13 @@ class SectionPipe(Shape):
 
 
 class Edge(Boundary):
+    """The boundary on one side of a section."""
+
     area_factor: Factor = 1.0
+    """A factor on the film coefficient, for ribs. Treat it as an upper bound, since ribbed decks
+    showed no measurable gain."""
     temperature_offset: _Offsets | None = None
+    """A list of `[position, K]` points along the edge, which are added to the temperature."""
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
@@ -155,14 +187,21 @@ class Edge(Boundary):
 
 
 class PipeDrive(Table):
-    """With a flow, `temperature` is the inlet. With none, it holds along the whole pipe."""
+    """What drives one pipe."""
 
     temperature: TemperatureSignal
+    """With a flow, it is the inlet temperature. Without one, it holds along the whole pipe."""
     heat_transfer_coefficient: FilmSignal | None = None
+    """The film coefficient in the bore. Default: The fluid's correlation; without a flow, the bore
+    is held at `temperature`."""
     temperature_offset: _Offsets | None = None
+    """A list of `[y, K]` points, which are added to the temperature of a pipe without flow."""
     mass_flow: FlowSignal | None = None
+    """The flow through the pipe."""
     speed: Annotated[Signal, SignalOf(Quantity(units.SPEED, 0, 1e3))] | None = None
+    """The fluid's mean speed, in place of `mass_flow`."""
     hours: Hours | None = None
+    """The daily running hours, as in `["22:00", "6:00"]`. Default: Always."""
 
     @property
     def flows(self) -> bool:
@@ -182,13 +221,24 @@ class PipeDrive(Table):
 
 
 class SectionPhase(Phase):
+    """One stretch of time with its loads. The phases run in the order in which they are listed."""
+
     top: Edge = optional_table()
+    """The boundary on every outside surface that faces up. Default: Adiabatic."""
     bottom: Edge = optional_table()
+    """The boundary on every outside surface that faces down. Default: Adiabatic."""
     left: Edge = optional_table()
+    """The boundary on every outside surface that faces left. Default: Adiabatic."""
     right: Edge = optional_table()
+    """The boundary on every outside surface that faces right. Default: Adiabatic."""
     pipes: dict[str, PipeDrive] = Field(default_factory=dict)
+    """What drives each pipe, by its name. Default: The fluid is at rest."""
     heat_sinks: dict[str, _Sink] = Field(default_factory=dict)
-    steady: Switch = False  # it starts from the steady state of its first loads
+    """The heat that is removed from each region, by its name. The background is called
+    `section`."""
+    steady: Switch = False
+    """Whether the phase starts from the steady state of its first loads. The heat needed to get
+    there counts in no energy, and `duration` is then 1 h by default."""
 
     @classmethod
     def prepared(cls, data: dict[str, Any]) -> dict[str, Any]:
@@ -196,12 +246,20 @@ class SectionPhase(Phase):
 
 
 class PointProbe(Probe):
+    """A thermocouple in a section."""
+
     x: Depth
+    """Its distance from the left edge or the axis."""
     y: Depth
+    """Its distance from the bottom."""
 
 
 class SectionSolver(AdaptiveSolver):
+    """The resolution of a section."""
+
     cell_size: Thickness | None = None
+    """The size of the largest cells. Cells are finer in thin layers and around circles. Default: A
+    fiftieth of the section's mean side."""
 
 
 class SectionCase(Case):

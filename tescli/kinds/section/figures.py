@@ -15,7 +15,7 @@ _STEADY_WITHIN = 1e-3  # share by which the heat in and out may differ
 
 
 class SectionSystem(FigureSet):
-    geometry: str = figure(None, "geometry", '"planar" or "axisymmetric"')
+    geometry: str = figure(None, "geometry", 'Either "planar" or "axisymmetric"')
     medium_mass_kg: float = shared(common.MEDIUM_MASS)
     cells: int = shared(common.CELLS)
     cell_size_m: float = figure(units.LENGTH, "cell size", "The size of the largest cells")
@@ -45,8 +45,9 @@ class HeldEdges(FigureSet):
     equivalent_conductivity_w_mk: float | None = figure(
         units.CONDUCTIVITY,
         "equivalent conductivity",
-        "Of a uniform slab that passes the same heat between a held top and bottom. There is none "
-        "until the same heat crosses both",
+        "The conductivity of a uniform slab that would pass the same heat between a held top and "
+        "bottom: heat flux × height / temperature difference. There is none until the same heat "
+        "crosses both",
         converges=True,
     )
 
@@ -76,8 +77,8 @@ class EdgePeriod(FigureSet):
     storage: float = figure(
         units.AREAL_HEAT,
         "{} storage",
-        "Half of all the heat that crosses an edge in the period, either way. With the pipes off, "
-        "this is the daily storage",
+        "½ ∫ abs(heat flux) dt at an edge, over the period. With the pipes off, this is the daily "
+        "storage",
         key="{}_storage_j_m2",
         converges=True,
     )

@@ -11,14 +11,14 @@ class EdgeRows(FigureSet):
     temperature: Floats = figure(
         units.TEMPERATURE,
         "{} surface temperature",
-        "The mean over the surfaces that face this edge",
+        "The mean temperature of the surfaces that face this edge",
         key="{}_surface_temperature_c",
         panel="temperature",
     )
     heat_flux: Floats = figure(
         units.HEAT_FLUX,
         "{} heat flux",
-        "Into the section, as a mean over those surfaces",
+        "The mean heat flux into the section through those surfaces",
         key="{}_heat_flux_w_m2",
         panel="heat flux",
     )
@@ -31,7 +31,7 @@ class PipeRows(FigureSet):
     outlet: Floats = figure(
         units.TEMPERATURE,
         "{} outlet temperature",
-        "Of the fluid that leaves the pipe, or that stands in it",
+        "The temperature of the fluid that leaves a pipe, or that stands in it",
         key="{}_outlet_temperature_c",
         panel="temperature",
     )
@@ -41,14 +41,15 @@ class PipeInputRows(FigureSet):
     inlet: Floats = figure(
         units.TEMPERATURE,
         "{} inlet temperature",
-        "For a pipe with `mass_flow` or `speed`. Without flow, the same as its outlet",
+        "The inlet temperature of a pipe with `mass_flow` or `speed`. Without flow, it equals the "
+        "outlet's",
         key="{}_inlet_temperature_c",
         is_input=True,
     )
     mass_flow: Floats = figure(
         units.MASS_FLOW,
         "{} mass flow",
-        "Through such a pipe",
+        "The mass flow through such a pipe",
         key="{}_mass_flow_kg_s",
         is_input=True,
     )

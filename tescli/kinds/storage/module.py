@@ -50,12 +50,20 @@ def preset_of(module: object) -> dict[str, Any]:
 
 
 class Tube(Table):
+    """The tube that carries the fluid."""
+
     inner_diameter: Bore
+    """The bore."""
     outer_diameter: Bore
+    """The diameter outside the wall. Default: The bore, so that there is no wall."""
     roughness: Annotated[float, Quantity(units.LENGTH, 0, 0.1, usual=(0, 0.005))] = 0.0
+    """The height of the roughness in the bore."""
     material: MaterialName = "aisi-316"
+    """The material of the wall."""
     contact_resistance: ContactResistance = 0.0
+    """The resistance between the tube and the concrete. The ENEA tests give about 0.0027."""
     bend_loss: Factor = 0.0
+    """The number of velocity heads that are lost in each bend between two passes."""
 
     @classmethod
     def prepared(cls, data: dict[str, Any]) -> dict[str, Any]:
@@ -82,16 +90,34 @@ class Tube(Table):
 
 
 class Module(Table):
+    """One block of storage material with its tube.
+
+    In a casing, it is one tube's share of the block.
+    """
+
     preset: Annotated[Literal["enea"], AnyCase] | None = None
+    """Fills in the keys of the ENEA module. Any key that you give replaces the preset's."""
     mix: MaterialName
+    """The storage material."""
     length: Length
+    """The length of the block."""
     side: Width | None = None
+    """The side of a square block. In a casing, it is the distance between tubes. Default: Required,
+    or `diameter`."""
     diameter: Width | None = None
+    """The diameter of a round block, in place of `side`."""
     passes: Count = 1
+    """How often the tube runs through the block. The passes are in series, and share the
+    cross-section equally."""
     insulation: Annotated[tuple[InsulationLayer, ...], Entries] = ()
+    """The layers around each module, from the inside outwards."""
     insulation_rule: Annotated[Rule, AnyCase] = "box"
+    """How the loss of a square module is calculated: as that of a box, or as in the published
+    study."""
     pcm: Admixture | None = None
     convection: Switch | None = None
+    """Whether melted PCM flows around the tube. Default: It only conducts, with a warning if that
+    matters."""
     tube: Tube
 
     @classmethod
@@ -150,11 +176,14 @@ class Module(Table):
 
 
 class Casing(Table):
-    """One insulated box around all modules."""
+    """One insulated box around all modules, in place of `module.insulation`."""
 
     insulation: Annotated[tuple[InsulationLayer, ...], Entries]
-    aspect: Annotated[float, Quantity(units.NUMBER, 1e-3, 1e3)] = 1.0  # width over height
+    """The layers of the box, from the inside outwards."""
+    aspect: Annotated[float, Quantity(units.NUMBER, 1e-3, 1e3)] = 1.0
+    """The width of the stack of modules, divided by its height."""
     modules_long: Count = 1
+    """How many modules lie end to end. The rest lie side by side."""
 
     def around(self, module: Block, modules: int) -> Block:
         return module.stacked(modules, min(self.modules_long, modules), self.aspect)

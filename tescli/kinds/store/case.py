@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
-from tescli.case.base import ROOM_TEMPERATURE, AdaptiveSolver, Case, Probe
+from tescli.case.base import ROOM_TEMPERATURE, Case
 from tescli.case.fluid import FluidTable
 from tescli.case.materials import MaterialName
+from tescli.case.operation import AdaptiveSolver, Probe
 from tescli.case.quantities import (
     Depth,
     FilmCoefficient,
@@ -39,8 +40,12 @@ if TYPE_CHECKING:
 
 
 class InsulationLayer(Table):
+    """A layer of one material."""
+
     material: MaterialName
+    """The layer's material."""
     thickness: Thickness
+    """The layer's thickness."""
 
 
 @dataclass(frozen=True)
@@ -59,8 +64,12 @@ class Unit:
 
 
 class Layout(Table):
+    """How the modules are connected, written S*P in the results."""
+
     series: Count = 1
+    """S, the number of modules in each branch."""
     parallel: Count = 1
+    """P, the number of equal branches that share the flow."""
 
     def problems(self) -> Iterator[Problem]:
         for key, limit in (("series", SERIES), ("parallel", PARALLEL)):
@@ -71,14 +80,24 @@ class Layout(Table):
 
 
 class Ambient(Table):
+    """The surroundings of a store."""
+
     temperature: TemperatureSignal = ROOM_TEMPERATURE
+    """The temperature of the air around it."""
     heat_transfer_coefficient: FilmCoefficient = 15.0
+    """The film coefficient outside the insulation. With 0, the store loses no heat."""
 
 
 class StoreProbe(Probe):
-    position: Fraction  # along the fluid's path through a branch, from the forward inlet
-    depth: Depth | None = None  # into the medium; without it, the mean across
+    """A thermocouple in a store."""
+
+    position: Fraction
+    """Its place along the fluid's path through a branch, from 0 at the forward inlet to 1."""
+    depth: Depth | None = None
+    """Its distance from the tube's outer face, or from a particle's surface. Default: It reads the
+    mean over the cross-section."""
     reads: Annotated[Literal["solid", "fluid"], AnyCase] = "solid"
+    """Whether it reads the storage material or the fluid."""
 
     def problems(self) -> Iterator[Problem]:
         if self.reads == "fluid" and self.depth is not None:
@@ -86,9 +105,16 @@ class StoreProbe(Probe):
 
 
 class StorageSolver(AdaptiveSolver):
+    """The model of a store, and its resolution."""
+
     model: Annotated[Literal["lumped", "radial"], AnyCase] = "lumped"
+    """The lumped model has one temperature in each module, and the radial model resolves the
+    concrete. Default: `"lumped"`; `"radial"` in `tes size`, in a bed, and with convection."""
     axial_cells: Count | None = None
+    """The number of cells along each module, in the radial model. Default: Chosen from the case."""
     radial_cells: Count | None = None
+    """The number of rings around the tube or within a particle, in the radial model. Default:
+    Chosen from the case."""
 
     def idle_keys(self) -> Iterator[Problem]:
         if self.model == "lumped":

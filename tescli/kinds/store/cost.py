@@ -30,14 +30,15 @@ class CostFigures(Group):
     cost_per_kwh: float | None = figure(
         units.NUMBER,
         "cost per kWh of capacity",
-        "The capital cost, divided by the capacity",
+        "capital cost / capacity",
         is_brief=True,
     )
     levelised_cost_per_kwh: float | None = shared(layouts.LEVELISED_COST)
     cycles_per_year: float = figure(
         units.NUMBER,
         "cycles a year",
-        "`cost.cycles_per_year`, or as many as fit in a year if that is fewer",
+        "The value of `cost.cycles_per_year`, or as many cycles as fit in a year if those are "
+        "fewer",
     )
 
 

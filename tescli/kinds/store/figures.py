@@ -18,7 +18,7 @@ _MIXED_FROM = 0.02  # heat that moved the other way in a phase, as a share of th
 _PUMPING = Figure(
     units.ENERGY,
     "pumping energy",
-    "Pressure drop times volume, for a pump at the inlet",
+    "The work of a pump at the inlet, before its own losses: ∫ Δp V̇ dt",
     "pumping_energy_j",
     converges=True,
 )
@@ -29,9 +29,15 @@ def _ratio(above: float, below: float, least: float) -> float | None:
 
 
 class CasingSize(FigureSet):
-    casing_length_m: float = figure(units.LENGTH, "casing length", "Outside its insulation")
-    casing_width_m: float = figure(units.LENGTH, "casing width", "Likewise")
-    casing_height_m: float = figure(units.LENGTH, "casing height", "Likewise")
+    casing_length_m: float = figure(
+        units.LENGTH, "casing length", "The casing's length, outside its insulation"
+    )
+    casing_width_m: float = figure(
+        units.LENGTH, "casing width", "The casing's width, outside its insulation"
+    )
+    casing_height_m: float = figure(
+        units.LENGTH, "casing height", "The casing's height, outside its insulation"
+    )
 
     @classmethod
     def of(cls, case: StoreCase) -> "CasingSize":
@@ -40,16 +46,20 @@ class CasingSize(FigureSet):
 
 
 class StorageSystem(FigureSet):
-    model: str = figure(None, "model", '"lumped" or "radial"')
+    model: str = figure(None, "model", 'Either "lumped" or "radial"')
     layout: Layout = part(Layout)
-    medium: str = figure(None, "medium", "The concrete, with any PCM")
+    medium: str = figure(None, "medium", "The name of the storage material, with any PCM in it")
     medium_mass_kg: float = shared(common.MEDIUM_MASS)
     medium_volume_m3: float = shared(layouts.MEDIUM_VOLUME)
     tube_length_m: float | None = figure(
-        units.LENGTH, "tube length", "Of all branches together", default=None, is_compared=True
+        units.LENGTH,
+        "tube length",
+        "The length of the tubes in all branches together",
+        default=None,
+        is_compared=True,
     )
     casing: CasingSize | None = part(CasingSize, default=None)
-    fluid: str = figure(None, "fluid", "Its name")
+    fluid: str = figure(None, "fluid", "The name of the fluid")
     loss_conductance_w_k: float = figure(
         units.CONDUCTANCE,
         "loss of one module",
@@ -57,15 +67,20 @@ class StorageSystem(FigureSet):
         "ends",
     )
     plant_loss_conductance_w_k: float = figure(
-        units.CONDUCTANCE, "loss of the plant", "The same for all modules together"
+        units.CONDUCTANCE,
+        "loss of the plant",
+        "The loss of all modules together, for each kelvin above the ambient",
     )
     axial_cells: int | None = figure(
-        units.NUMBER, "axial cells", "Along each module. Radial model only", default=None
+        units.NUMBER,
+        "axial cells",
+        "The number of cells along each module, in the radial model",
+        default=None,
     )
     radial_cells: int | None = figure(
         units.NUMBER,
         "radial cells",
-        "Rings of concrete around the tube. Radial model only",
+        "The number of rings of concrete around the tube, in the radial model",
         default=None,
     )
 
@@ -95,7 +110,9 @@ class StorageSystem(FigureSet):
 
 class SteamFigures(FigureSet):
     saturation_temperature_c: float = figure(
-        units.TEMPERATURE, "saturation temperature", "Of steam, at the phase's pressure"
+        units.TEMPERATURE,
+        "saturation temperature",
+        "The temperature at which water boils at the phase's pressure, with steam",
     )
     steam_raised_kg: float = figure(
         units.MASS,
@@ -104,7 +121,7 @@ class SteamFigures(FigureSet):
         converges=True,
     )
     dry_steam_kg: float = figure(
-        units.MASS, "dry steam", "The mass that left dry or superheated", converges=True
+        units.MASS, "dry steam", "The mass of steam that left dry or superheated", converges=True
     )
 
 
@@ -113,7 +130,7 @@ class StoragePhaseFigures(FigureSet):
     evaporation_energy_j: float = figure(
         units.ENERGY,
         "evaporation energy",
-        "The heat that evaporating water took",
+        "The heat that evaporating water took: its mass × 2.5 MJ/kg",
         converges=True,
         balance="out",
     )
@@ -121,22 +138,23 @@ class StoragePhaseFigures(FigureSet):
     fluid_exergy_j: float = figure(
         units.ENERGY,
         "fluid exergy",
-        "The exergy that the fluid gave up, relative to the ambient and without pumping",
+        "The exergy that the fluid gave up, without pumping: ∫ ṁ (h_in − h_out − T_ambient (s_in "
+        "− s_out)) dt, with T in kelvin",
     )
     efficiency: float | None = figure(
         units.FRACTION,
         "efficiency",
-        "The heat stored, divided by the heat that the concrete would store if all of it reached "
-        "the inlet temperature. That is the mean over the fluid that flowed. Loss can lift it "
-        "above 100 % in a discharge. A phase that both charges and discharges has none, nor has "
-        "one with a heater",
+        "stored energy / (H(T_in) − H at the start). The divisor is what the material would store "
+        "if all of it reached the inlet temperature, which is averaged over the fluid that "
+        "flowed. Loss can lift it above 100 % in a discharge. There is none in a phase that both "
+        "charges and discharges, or that has a heater",
         converges=True,
     )
     modified_efficiency: float | None = figure(
         units.FRACTION,
         "modified efficiency",
-        "The same, but divided by what the concrete would store after unlimited time at unlimited "
-        "flow, while it loses heat to the ambient",
+        "stored energy / (H_steady − H at the start). H_steady is what the material would hold "
+        "after unlimited time at unlimited flow, while it loses heat to the ambient",
         converges=True,
     )
     pressure_drop_pa: float = shared(layouts.PRESSURE_DROP)
@@ -147,20 +165,22 @@ class StoragePhaseFigures(FigureSet):
     peak_speed_m_s: float = figure(
         units.SPEED,
         "peak speed",
-        "The highest mean speed over a tube's bore, or over a bed's empty section",
+        "The highest V̇ / flow area, over a tube's bore or a bed's empty section",
     )
     lowest_reynolds: float | None = figure(
         units.NUMBER,
         "lowest Reynolds number",
-        "While fluid flows, on a tube's bore or a bed's particle diameter. In a tube, the flow is "
-        "laminar below 2,300. Steam has none",
+        "The lowest ρ u d / μ while fluid flows, where d is a tube's bore or a bed's particle "
+        "diameter. In a tube, the flow is laminar below 2,300. Steam has none",
     )
-    peak_reynolds: float | None = figure(units.NUMBER, "peak Reynolds number", "The highest")
+    peak_reynolds: float | None = figure(
+        units.NUMBER, "peak Reynolds number", "The highest ρ u d / μ"
+    )
     radial_difference_k: float | None = figure(
         units.TEMPERATURE_DIFFERENCE,
         "peak radial difference",
-        "The largest difference within any cross-section of the concrete, at any step. Radial "
-        "model only",
+        "The largest temperature difference within any cross-section of the concrete at any time, "
+        "in the radial model",
         default=None,
         converges=True,
     )
@@ -239,11 +259,9 @@ class CycleTotals(FigureSet):
     capacity_j: float = figure(
         units.ENERGY,
         "capacity",
-        "The heat that the medium holds, in a bed with its fluid and shells, between the coldest "
-        "and the "
-        "hottest inlet at which "
-        "fluid flowed. The start temperature counts too in the first cycle, and in one with a "
-        "single inlet temperature",
+        "H(hottest inlet) − H(coldest inlet), of the inlets at which fluid flowed. A bed adds its "
+        "fluid and shells. The start temperature counts as an inlet in the first cycle, and in a "
+        "cycle with only one inlet temperature",
     )
     pressure_drop_pa: float = shared(layouts.PRESSURE_DROP)
     pumping_energy_j: float = shared(_PUMPING)
@@ -269,18 +287,23 @@ class StorageCycleFigures(FigureSet):
     exergy_efficiency: float | None = figure(
         units.FRACTION,
         "exergy efficiency",
-        "The same in exergy. There is none if the discharge gains the fluid no exergy",
+        "delivered exergy / charged exergy. There is none if the fluid gains no exergy in the "
+        "discharge",
     )
     hours_at_power_h: float | None = figure(
-        units.HOURS, "hours at power", "The time at the power asked for, while delivering"
+        units.HOURS,
+        "hours at power",
+        "The time for which the store delivered the power that was asked for",
     )
     charge_hours_at_power_h: float | None = figure(
-        units.HOURS, "charge hours at power", "The same while charging"
+        units.HOURS,
+        "charge hours at power",
+        "The time for which the store was charged at the power that was asked for",
     )
     capacity_used: float | None = figure(
         units.FRACTION,
         "capacity used",
-        "The highest less the lowest stored energy, divided by the medium's capacity",
+        "(highest H − lowest H) / the capacity of the storage material",
     )
 
     @classmethod
@@ -316,12 +339,12 @@ class WorstFigures(Group):
     NEEDS_CYCLES = True
 
     peak_pressure_drop_pa: float = figure(
-        units.PRESSURE, "pressure drop", "The highest of any phase in any cycle"
+        units.PRESSURE, "pressure drop", "The highest pressure drop along a branch in any cycle"
     )
     peak_radial_difference_k: float | None = figure(
         units.TEMPERATURE_DIFFERENCE,
         "peak radial difference",
-        "The highest of any phase in any cycle. Radial model only",
+        "The largest radial difference in any cycle, in the radial model",
         default=None,
     )
 

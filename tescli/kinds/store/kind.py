@@ -1,5 +1,9 @@
+from collections.abc import Callable
 from dataclasses import astuple
 
+from tescli import units
+from tescli.kinds.answers import heat_answer, last_phases, total, when
+from tescli.kinds.drawing import Document, Drawing
 from tescli.kinds.kind import Declarations, Kind, Stream
 from tescli.kinds.layouts import MODULES, PARALLEL, SERIES, Layout
 from tescli.kinds.plots import History, Plot, Profile
@@ -18,8 +22,9 @@ from tescli.kinds.store.rows import StorageRows
 from tescli.kinds.store.second_opinion import compare_with_radial
 from tescli.kinds.store.steam_model import SteamModel
 from tescli.physics.materials import Material
+from tescli.printing import Answer, brief, headlines
 from tescli.simulation.state import SavedState
-from tescli.summaries import RunSummary, Values
+from tescli.summaries import RunSummary, Values, group_in, number_in
 
 
 def store_headline(system: Values) -> dict[str, str | None]:
@@ -36,6 +41,35 @@ def store_headline(system: Values) -> dict[str, str | None]:
     return words
 
 
+def _cycle_answer(summary: RunSummary) -> Answer:
+    cycle = summary["cycles"][-1]
+    charged, delivered, share = (
+        number_in(cycle, key)
+        for key in ("charged_energy_j", "delivered_energy_j", "round_trip_efficiency")
+    )
+    of_what = " of cold" if cycle.get("stores_cold") else ""
+    sentences = [
+        f"{when(summary)}, the store takes in {brief(units.ENERGY, charged)}{of_what} and delivers "
+        f"{brief(units.ENERGY, delivered)}, a round trip of {brief(units.FRACTION, share)}."
+    ]
+    kept = total(summary, "stored_energy_j") + total(summary, "other_stored_energy_j")
+    if abs(kept) > 0.02 * charged:
+        sentences.append(
+            f"It ends with {brief(units.ENERGY, abs(kept))} {'more' if kept > 0 else 'less'} heat "
+            "than it began with, so later cycles will differ."
+        )
+    if isinstance(hours := cycle["hours_at_power_h"], float):
+        sentences.append(f"It holds the power asked of it for {brief(units.HOURS, hours)}.")
+    return Answer(
+        sentences,
+        headlines(
+            ("delivered", units.ENERGY, delivered),
+            ("round trip", units.FRACTION, share),
+            ("capacity used", units.FRACTION, cycle["capacity_used"]),
+        ),
+    )
+
+
 class StorageKind(Kind[PhasedStore]):
     figures = Declarations(
         rows=StorageRows,
@@ -46,14 +80,31 @@ class StorageKind(Kind[PhasedStore]):
     )
     layouts = StorageLayouts()
 
-    def __init__(self, profile: Profile) -> None:
-        self._profile = profile
+    def __init__(self, profile: Profile, drawing: Callable[[Document], Drawing]) -> None:
+        self._profile, self._drawing = profile, drawing
 
     def model(self, case: PhasedStore) -> StorageModel:
         return SteamModel(case) if case.fluid.is_steam else StorageModel(case)
 
     def plots(self, summary: RunSummary) -> list[Plot]:
         return [History(self._profile)]
+
+    def answer(self, summary: RunSummary) -> Answer:
+        cycle, cost = summary["cycles"][-1], group_in(summary, CostFigures.NAME) or {}
+        answer = heat_answer(summary, "the storage material")
+        if cycle["round_trip_efficiency"] is not None:
+            answer = _cycle_answer(summary)
+        drop = max(number_in(phase, "pressure_drop_pa") for phase in last_phases(summary))
+        plant = headlines(
+            ("storage material", units.MASS, summary["system"]["medium_mass_kg"]),
+            ("pressure drop", units.PRESSURE, drop or None),
+            ("capital cost", units.MONEY, cost.get("capital_cost")),
+            currency=summary.get("currency"),
+        )
+        return Answer(answer.sentences, answer.headlines | plant)
+
+    def drawing(self, document: Document) -> Drawing:
+        return self._drawing(document)
 
     def media(self, case: PhasedStore) -> list[Material]:
         return [case.medium]

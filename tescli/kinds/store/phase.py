@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from tescli import units
-from tescli.case.base import Phase, Until
+from tescli.case.operation import Phase, Until
 from tescli.case.quantities import (
     MASS_FLOW,
     Quantity,
@@ -32,25 +32,47 @@ _InletQuality = Annotated[Signal, SignalOf(Quantity(units.FRACTION, 0, 1))]
 
 
 class StoreUntil(Until):
-    quality_above: _Quality | None = None  # of steam at the outlet
+    """Rules that end a store's phase early."""
+
+    quality_above: _Quality | None = None
+    """Ends the phase when the quality of steam at the outlet rises above this."""
     quality_below: _Quality | None = None
+    """Ends the phase when the quality of steam at the outlet falls below this."""
 
     QUANTITIES: ClassVar = Until.QUANTITIES | {"quality": "outlet_quality"}
 
 
 class StoragePhase(Phase):
+    """A charge, a standby or a discharge. The phases run in the order in which they are listed."""
+
     until: StoreUntil | None = None
     inlet_temperature: TemperatureSignal | None = None
+    """The temperature of the fluid that enters. A standby needs none."""
     mass_flow: _MassFlow | None = None
+    """The flow over all branches. With 0, the phase is a standby. With `power` or `outlet_limit`,
+    it is the pump's limit. Default: Required, or `volume_flow`."""
     volume_flow: _VolumeFlow | None = None
+    """The flow as a volume at the inlet temperature, in place of `mass_flow`."""
     direction: Annotated[Literal["forward", "reverse"], AnyCase] = "forward"
+    """The end at which the fluid enters. The outlet is wherever it leaves."""
     ambient_temperature: TemperatureSignal | None = None
+    """The temperature around the store in this phase. Default: `ambient.temperature`."""
     evaporation: _Evaporation | None = None
+    """The water that leaves each module, as it does from new concrete. It takes 2.5 MJ/kg from the
+    fluid."""
     power: _Power | None = None
+    """The heat to move. The flow is adjusted to give it, and the inlet temperature decides which
+    way it moves. With a negative power, only a discharge counts as time at power."""
     outlet_limit: TemperatureSignal | None = None
-    heater_power: _HeaterPower | None = None  # in a closed loop; inlet_temperature is its limit
+    """The flow is throttled so that the outlet comes no closer to the inlet temperature than this.
+    With `power` too, the lower flow counts."""
+    heater_power: _HeaterPower | None = None
+    """The power of a heater through which the fluid circulates; a negative one cools. The inlet
+    temperature is then a result, and `inlet_temperature` acts as a thermostat."""
     pressure: Annotated[float, STEAM_PRESSURE] | None = None
+    """The absolute pressure of steam, from 1 to 160 bar. A standby needs none."""
     inlet_quality: _InletQuality | None = None
+    """The share of vapour in steam at the inlet, from 0 to 1, in place of `inlet_temperature`."""
 
     @property
     def inlet(self) -> Signal | None:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from tescli.case.base import Phase
+from tescli.case.operation import Phase
 from tescli.case.schema import (
     AnyCase,
     Key,
@@ -30,6 +30,8 @@ _FASTEST_LIQUID, _FASTEST_GAS = 15.0, 150.0  # m/s
 
 class PhasedStore(StoreCase):
     stores: Annotated[Literal["heat", "cold"], AnyCase] | None = None
+    """Whether warming or cooling the store counts as its charge. Default: Cold if the middle of the
+    inlet temperatures lies below the ambient."""
     phase: Annotated[tuple[StoragePhase, ...], SomeEntries]
 
     @property

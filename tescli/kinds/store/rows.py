@@ -18,12 +18,15 @@ class StorageRows(Rows):
     fluid_power_w: Floats = shared(common.FLUID_POWER)
     loss_power_w: Floats = shared(common.LOSS_POWER)
     stored_energy_j: Floats = shared(common.STORED_ENERGY)
-    pressure_drop_pa: Floats = figure(units.PRESSURE, "pressure drop", "Along one branch")
+    pressure_drop_pa: Floats = figure(
+        units.PRESSURE, "pressure drop", "The pressure drop along one branch"
+    )
     melted_fraction: Floats | None = shared(common.MELTED_FRACTION, default=None)
     radial_difference_k: Floats | None = figure(
         units.TEMPERATURE_DIFFERENCE,
         "radial difference",
-        "The largest difference within any cross-section of the concrete. Radial model only",
+        "The largest temperature difference within any cross-section of the concrete, in the "
+        "radial model",
         default=None,
         panel="radial difference",
     )

@@ -7,10 +7,17 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
 
 from tescli import units
+from tescli.figures import MONTH
 from tescli.kinds.plots import Band, DayByHour, MonthlyStack, StackedWeek
-from tescli.output.numbers import texts
-from tescli.output.plots.canvas import Frame, axis_label, new_figure, unit_for
-from tescli.simulation.figures import MONTH
+from tescli.output.plots.canvas import (
+    axis_label,
+    blank_figure,
+    legend_below,
+    new_figure,
+    unit_for,
+)
+from tescli.output.source import Frame
+from tescli.printing import texts
 from tescli.summaries import Values
 
 _HOUR, _DAY, _WEEK = 3600.0, 86400.0, 168
@@ -22,8 +29,7 @@ def stacked_week(title: str, plot: StackedWeek, hours: Frame) -> Figure:
     week = hours[weeks == sums.sort_values().index[len(sums) // 2]]
     days = np.append(week["time_s"], week["time_s"].iloc[-1] + _HOUR) / _DAY + 1
     beneath = [each for each in plot.beneath if each.key in week]
-    figure = Figure(figsize=(11, 4.4 + 1.5 * len(beneath)), layout="constrained")
-    figure.suptitle(f"{title}: a typical week"[:110])
+    figure = blank_figure(f"{title}: a typical week", 11, 4 + 1.5 * len(beneath))
     heights = [3, *[1] * len(beneath)]
     axes, *panels = np.ravel(figure.subplots(len(heights), sharex=True, height_ratios=heights))
     unit = unit_for(units.POWER, week[plot.total.key] / _HOUR)
@@ -44,7 +50,7 @@ def stacked_week(title: str, plot: StackedWeek, hours: Frame) -> Figure:
         panel.stairs(week[shown.key] / own.scale, days, baseline=None, color="0.2")
         panel.set(ylabel=axis_label(shown.label + "\n", own))
     [axes, *panels][-1].set(xlabel="day of the run")
-    figure.legend(loc="outside lower center", ncols=4)
+    legend_below(figure, 4)
     return figure
 
 
@@ -66,7 +72,7 @@ def monthly_stack(title: str, plot: MonthlyStack, months: Sequence[Values]) -> F
     axes.set_xticks(range(len(months)), texts(MONTH, [month[MONTH.key] for month in months]))
     axes.set(ylabel=axis_label("heat", unit))
     axes.grid(axis="x", visible=False)
-    figure.legend(loc="outside lower center", ncols=3)
+    legend_below(figure, 3)
     return figure
 
 

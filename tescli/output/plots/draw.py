@@ -1,20 +1,22 @@
-"""Every plot of a results folder, as PNG."""
+"""Every plot of a result, in one style."""
 
 import io
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from tescli.output.plots import runs, studies
-from tescli.output.plots.canvas import Plots
+from tescli.output.plots.canvas import COLOURS, NARROW, WIDE, Plots
+from tescli.output.plots.drawing import drawing_plots
+from tescli.output.source import Source
 from tescli.summaries import Summary
 
-_PLOTS: dict[str, Callable[[Path, Any], Plots]] = {
+_PLOTS: dict[str, Callable[[Source, Any], Plots]] = {
     "run": runs.run_plots,
     "sweep": studies.sweep_plots,
     "uncertainty": studies.uncertainty_plots,
@@ -31,28 +33,39 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.titlesize": "medium",
+    "pdf.fonttype": 42,  # journals refuse type 3
+    "svg.fonttype": "none",  # text stays text, and can be edited
+    "svg.hashsalt": "tes",
 }
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+def styled(is_narrow: bool = False) -> Iterator[None]:
+    style: Any = _STYLE | {"figure.figsize": (NARROW if is_narrow else WIDE, 4)}
+    with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # such as a glyph missing from the font
         yield
 
 
-def png_of(draw: Callable[[], Figure]) -> bytes:
-    with _styled():
-        return _png(draw())
-
-
-def _png(figure: Figure) -> bytes:
+def image_of(figure: Figure, form: str) -> bytes:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=120)
+    with styled():
+        dpi = 130 if form == "png" else 300
+        figure.savefig(image, format=form, dpi=dpi, metadata=_UNDATED.get(form))
     return image.getvalue()
 
 
-def draw_plots(folder: Path, summary: Summary) -> Iterator[tuple[str, bytes]]:
-    with _styled():
-        for name, figure in _PLOTS[summary["command"]](folder, summary):
-            yield name, _png(figure)
+def plots_of(source: Source, summary: Summary) -> Plots:
+    """Take them within `styled`."""
+    yield from _PLOTS[summary["command"]](source, summary)
+    yield from drawing_plots(source, summary)
+
+
+def draw_plots(
+    source: Source, summary: Summary, form: str = "png", is_narrow: bool = False
+) -> dict[str, bytes]:
+    with styled(is_narrow):
+        return {name: image_of(figure, form) for name, figure in plots_of(source, summary)}

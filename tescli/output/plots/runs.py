@@ -1,16 +1,19 @@
 """Plots of one run."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from tescli import figures, units
+from tescli.figures import MONTH
+from tescli.kinds.drawing import Drawing
 from tescli.kinds.plots import (
     DayByHour,
     Field,
@@ -22,22 +25,31 @@ from tescli.kinds.plots import (
     TypicalWeek,
 )
 from tescli.kinds.registry import kind_named
-from tescli.output.files import read_rows
-from tescli.output.numbers import texts
 from tescli.output.plots.accounts import day_by_hour, monthly_stack, stacked_week
-from tescli.output.plots.canvas import Frame, Plots, against_time, legend, new_figure, time_unit
-from tescli.simulation.figures import MONTH
+from tescli.output.plots.canvas import (
+    Plots,
+    against_time,
+    legend,
+    legend_below,
+    new_figure,
+    time_unit,
+)
+from tescli.output.plots.drawing import drawing_of, outline_parts
+from tescli.output.source import Frame, Source
+from tescli.printing import texts
 from tescli.summaries import RunSummary, Values, listing_in
 
 _WEEK = 7 * 86400.0
 _PROFILES = 6
+_TINTS = ("#fde8dc", "#f2f2f2", "#dfeefa", "#ffffff", "#e3f4ec", "#fbf3d5", "#f6e6f0", "#e4e4f7")
+_MOST_SHADES = 60
 _MOST_FIELDS = 3
 _FIELD_COLUMNS = ("time_s", "x_m", "y_m", "width_m", "height_m", "temperature_c")
 
 
-def run_plots(folder: Path, summary: RunSummary) -> Plots:
+def run_plots(source: Source, summary: RunSummary) -> Plots:
     kind, title = kind_named(summary["kind"]), summary["title"]
-    rows = read_rows(folder, "timeseries", ("time_s", "cycle"), thin=True)
+    rows = source.rows("timeseries", ("time_s", "cycle"), thin=True)
     if rows is None:
         return
     columns = [kind.figures.of_rows[key] for key in rows.select_dtypes("number")]
@@ -45,12 +57,12 @@ def run_plots(folder: Path, summary: RunSummary) -> Plots:
         match plot:
             case History(profile):
                 shown, shown_title = rows, title
-                if summary["steady"] and len(summary["cycles"]) > 3:
+                if summary["steady"] and len(summary["cycles"]) > 2:
                     shown = rows[rows["cycle"] >= len(summary["cycles"]) - 1]
                     shown_title += ": the last two cycles"
                 yield (
                     "overview",
-                    _history(shown_title, shown, columns, _profiles(folder, profile, shown)),
+                    _history(shown_title, shown, columns, _profiles(source, profile, shown)),
                 )
             case TypicalWeek(column):
                 yield (
@@ -60,26 +72,26 @@ def run_plots(folder: Path, summary: RunSummary) -> Plots:
             case MonthlyShare(listing) if months := listing_in(summary, listing):
                 yield plot.key, monthly_bars(title, plot, {"": months})
             case StackedWeek(table) if (
-                hours := read_rows(folder, table, ("time_s", plot.typical, plot.total.key))
+                hours := source.rows(table, ("time_s", plot.typical, plot.total.key))
             ) is not None:
                 yield "week", stacked_week(title, plot, hours)
             case MonthlyStack(listing) if months := listing_in(summary, listing):
                 yield "months", monthly_stack(title, plot, months)
             case DayByHour(table, share) if (
-                hours := read_rows(folder, table, ("time_s", share.key))
+                hours := source.rows(table, ("time_s", share.key))
             ) is not None:
                 yield share.key.replace("_", "-"), day_by_hour(title, plot, hours)
-            case Field(table, x_label) if (
-                cells := read_rows(folder, table, _FIELD_COLUMNS)
-            ) is not None:
-                yield table, _fields(title, cells, x_label)
+            case Field(table, x_label) if (cells := source.rows(table, _FIELD_COLUMNS)) is not None:
+                yield table, _fields(title, cells, x_label, drawing_of(source, summary))
 
 
-def _profiles(folder: Path, profile: Profile | None, shown: Frame) -> tuple[Profile, Frame] | None:
+def _profiles(
+    source: Source, profile: Profile | None, shown: Frame
+) -> tuple[Profile, Frame] | None:
     """The profiles of the last cycle, if there is more than one position."""
     if profile is None:
         return None
-    rows = read_rows(folder, profile.table, ("time_s", profile.position, profile.temperature))
+    rows = source.rows(profile.table, ("time_s", profile.position, profile.temperature))
     if rows is None or rows[profile.position].nunique() < 2:
         return None
     last_cycle = shown["time_s"][shown["cycle"] == shown["cycle"].max()]
@@ -101,11 +113,27 @@ def _history(
     figure, panels = new_figure(title, (count + 1) // 2, 2)
     for axes, (name, own) in zip(panels, groups.items(), strict=False):
         against_time(axes, rows, own, name)
+    if shades := _shade_phases(panels[: len(groups)], rows):
+        legend_below(figure, 6, shades)
     if profiles:
         _draw_profiles(panels[len(groups)], *profiles)
     for axes in panels[count:]:
         axes.remove()
     return figure
+
+
+def _shade_phases(panels: Sequence[Axes], rows: Frame) -> list[Patch]:
+    """Returns a patch for each name. A phase's last row stands at its end."""
+    names, times = rows["phase"].to_numpy(), rows["time_s"].to_numpy()
+    lasts = np.append(np.flatnonzero(names[1:] != names[:-1]), len(names) - 1)
+    tints = dict(zip(dict.fromkeys(names), cycle(_TINTS)))
+    if not (1 < len(tints) <= len(_TINTS) and len(lasts) <= _MOST_SHADES):
+        return []
+    edges = np.append(times[0], times[lasts]) / time_unit(times).scale
+    for axes in panels:
+        for start, end, name in zip(edges, edges[1:], names[lasts], strict=False):
+            axes.axvspan(start, end, color=tints[name], linewidth=0, zorder=0)
+    return [Patch(facecolor=tint, edgecolor="0.6", label=str(name)) for name, tint in tints.items()]
 
 
 def _draw_profiles(axes: Axes, profile: Profile, rows: Frame) -> None:
@@ -120,7 +148,7 @@ def _draw_profiles(axes: Axes, profile: Profile, rows: Frame) -> None:
     axes.set(xlabel=profile.position_label, ylabel="solid temperature (°C)")
     if rows[profile.position].dtype.kind == "i":
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    legend(axes)
+    legend(axes, is_above=True)
 
 
 def _typical_week(rows: Frame, column: str) -> Frame:
@@ -140,11 +168,11 @@ def monthly_bars(title: str, plot: MonthlyShare, series: Mapping[str, Sequence[V
     axes.set(ylabel=plot.label, ylim=(0, 100))
     axes.grid(axis="x", visible=False)
     if len(series) > 1:
-        figure.legend(loc="outside lower center", ncols=len(series))
+        legend_below(figure, len(series))
     return figure
 
 
-def _fields(title: str, field: Frame, x_label: str) -> Figure:
+def _fields(title: str, field: Frame, x_label: str, drawing: Drawing) -> Figure:
     """The field at the end of the last phases."""
     times = field["time_s"].unique()[-_MOST_FIELDS:]
     layers: list[tuple[str, str, str, Any]] = [
@@ -166,8 +194,9 @@ def _fields(title: str, field: Frame, x_label: str) -> Figure:
             values = np.full((len(edges[1]) - 1, len(edges[0]) - 1), np.nan)
             values[places[1], places[0]] = now[column]
             mesh = axes.pcolormesh(
-                1e3 * edges[0], 1e3 * edges[1], values, cmap=colours, clim=limits
+                1e3 * edges[0], 1e3 * edges[1], values, cmap=colours, clim=limits, rasterized=True
             )
+            outline_parts(axes, drawing, 1e-3)
             figure.colorbar(mesh, label=name)
             axes.set(
                 xlabel=x_label,

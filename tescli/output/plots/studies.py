@@ -1,7 +1,5 @@
 """Plots of sweeps, samples, fits and validations."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,18 +9,19 @@ from tescli.arrays import Floats
 from tescli.kinds import layouts
 from tescli.kinds.layouts import Design, Layout
 from tescli.kinds.registry import kind_named
-from tescli.output.files import read_rows
 from tescli.output.plots.canvas import (
     BEST,
     Plots,
     axis_label,
     legend,
     new_figure,
+    paired_styles,
     time_unit,
     unit_for,
 )
 from tescli.output.plots.runs import monthly_bars
 from tescli.output.plots.sizing import sizing_plots, worth_against_size
+from tescli.output.source import Source
 from tescli.output.views.studies import column_named
 from tescli.output.views.sweep import leading_figures
 from tescli.summaries import (
@@ -50,7 +49,7 @@ def _mark_best(axes: Axes, best: Values, x: figures.Figure, unit: units.Unit) ->
     axes.plot(number_in(best, x.key), y, label=name, **BEST)
 
 
-def sweep_plots(folder: Path, summary: SweepSummary) -> Plots:
+def sweep_plots(source: Source, summary: SweepSummary) -> Plots:
     candidates = summary["candidates"]
     if "duty" in summary:
         yield from sizing_plots(summary)
@@ -86,18 +85,14 @@ def _energy_against_modules(summary: SweepSummary) -> Figure:
     candidates, best = summary["candidates"], summary["best"]
     figure, (axes,) = new_figure(summary["title"], 1, 1, 4.4)
     unit = unit_for(units.ENERGY, _column(candidates, layouts.ENERGY))
-    groups: dict[str, list[Values]] = {}
+    groups: dict[tuple[str, str], list[Values]] = {}
     for row in candidates:
-        name = ", ".join(
-            [f"P = {row[layouts.PARALLEL.key]}", *(str(row[key]) for key in summary["varied"])]
-        )
-        groups.setdefault(name, []).append(row)
-    for order, (name, rows) in enumerate(groups.items()):
+        make = ", ".join(str(row[key]) for key in summary["varied"])
+        groups.setdefault((f"P = {row[layouts.PARALLEL.key]}", make), []).append(row)
+    for (names, rows), style in zip(groups.items(), paired_styles(list(groups)), strict=True):
         x, y = _column(rows, layouts.MODULES), _column(rows, layouts.ENERGY) / unit.scale
-        named = name if len(groups) <= _MOST_LEGEND_ENTRIES else None
-        axes.plot(
-            x, y, ("-", "--")[order // 10 % 2], marker="o" if len(rows) < 10 else "", label=named
-        )
+        named = ", ".join(filter(None, names)) if len(groups) <= _MOST_LEGEND_ENTRIES else None
+        axes.plot(x, y, marker="o" if len(rows) < 10 else "", label=named, **style)
     if best:
         _mark_best(axes, best, layouts.MODULES, unit)
         # The plateau may run on for thousands of modules, and says nothing more.
@@ -135,22 +130,25 @@ def _pareto(summary: SweepSummary, cost: figures.Figure) -> Figure:
 def _against_first_key(summary: SweepSummary, leading: list[figures.Figure]) -> Figure:
     first, *others = summary["varied"]
     figure, panels = new_figure(summary["title"], len(leading), 1, 2.6)
-    groups: dict[str, list[Values]] = {}
+    groups: dict[tuple[str, ...], list[Values]] = {}
     for row in summary["candidates"]:
-        groups.setdefault(", ".join(f"{key} = {row[key]}" for key in others), []).append(row)
+        groups.setdefault(tuple(f"{key} = {row[key]}" for key in others), []).append(row)
+    styles = paired_styles([(names[:1], names[1:]) for names in groups])
     is_number = all(isinstance(row[first], int | float) for row in summary["candidates"])
     for axes, shown in zip(panels, leading, strict=True):
         unit = unit_for(shown.dimension, _column(summary["candidates"], shown))
-        for name, rows in groups.items():
+        for (names, rows), style in zip(groups.items(), styles, strict=True):
             x = np.array([row[first] for row in rows], dtype=float if is_number else str)
-            axes.plot(x, _column(rows, shown) / unit.scale, "o-", label=name)
+            axes.plot(
+                x, _column(rows, shown) / unit.scale, marker="o", label=", ".join(names), **style
+            )
         axes.set(xlabel=first, ylabel=axis_label(shown.label.rpartition(": ")[2], unit))
     if 1 < len(groups) <= _MOST_LEGEND_ENTRIES:
         legend(panels[0])
     return figure
 
 
-def uncertainty_plots(folder: Path, summary: UncertaintySummary) -> Plots:
+def uncertainty_plots(source: Source, summary: UncertaintySummary) -> Plots:
     shown, ranking = (
         kind_named(summary["kind"]).figures.in_study(summary["figure"]),
         summary["ranking"][::-1],
@@ -177,9 +175,9 @@ def uncertainty_plots(folder: Path, summary: UncertaintySummary) -> Plots:
     yield "uncertainty", figure
 
 
-def _residual_plots(folder: Path, summary: Summary) -> Plots:
+def _residual_plots(source: Source, summary: Summary) -> Plots:
     if (
-        rows := read_rows(folder, "residuals", ("measurement", "time_s", "measured", "simulated"))
+        rows := source.rows("residuals", ("measurement", "time_s", "measured", "simulated"))
     ) is not None:
         groups = list(rows.groupby("measurement"))[:_MOST_MEASUREMENTS]
         figure, panels = new_figure(summary["title"], len(groups), 2)
@@ -203,10 +201,10 @@ def _residual_plots(folder: Path, summary: Summary) -> Plots:
         yield "residuals", figure
 
 
-def fit_plots(folder: Path, summary: FitSummary) -> Plots:
-    yield from _residual_plots(folder, summary)
+def fit_plots(source: Source, summary: FitSummary) -> Plots:
+    yield from _residual_plots(source, summary)
     if (
-        curve := read_rows(folder, "heat_capacity", ("temperature_c", "specific_heat_j_kgk"))
+        curve := source.rows("heat_capacity", ("temperature_c", "specific_heat_j_kgk"))
     ) is not None:
         figure, (axes,) = new_figure(
             f"{summary['title']}: {summary['heat_capacity']['method']} method", 1, 1, 3.8
@@ -216,8 +214,8 @@ def fit_plots(folder: Path, summary: FitSummary) -> Plots:
         yield "heat-capacity", figure
 
 
-def validate_plots(folder: Path, summary: ValidateSummary) -> Plots:
-    yield from _residual_plots(folder, summary)
+def validate_plots(source: Source, summary: ValidateSummary) -> Plots:
+    yield from _residual_plots(source, summary)
     errors = [
         (check["status"], check["suite"], abs(value - reference) / tolerance)
         for check in summary["checks"]
@@ -241,7 +239,7 @@ def validate_plots(folder: Path, summary: ValidateSummary) -> Plots:
         yield "checks", figure
 
 
-def compare_plots(folder: Path, summary: CompareSummary) -> Plots:
+def compare_plots(source: Source, summary: CompareSummary) -> Plots:
     months: dict[str, list[Values]] = {}
     for month in summary["months"]:
         months.setdefault(str(month["arrangement"]), []).append(month)

@@ -5,10 +5,11 @@ from dataclasses import astuple
 
 from tescli import units
 from tescli.figures import Glossary
+from tescli.kinds.answers import last_phases
 from tescli.kinds.kind import Declarations
 from tescli.kinds.registry import kind_named
-from tescli.output.numbers import quantities, texts
 from tescli.output.panel import Panel, figure_columns, figure_rows, files_read, without
+from tescli.printing import Answer, quantities, texts
 from tescli.simulation.figures import TemperatureCourse
 from tescli.summaries import Refinement, RunSummary, Values, group_in, listing_in
 
@@ -17,35 +18,47 @@ _MOST_COLUMNS = 4
 
 def run_view(summary: RunSummary) -> Iterator[Panel]:
     kind = kind_named(summary["kind"])
-    declared, cycles = kind.figures, summary["cycles"]
-    yield Panel(summary["title"], notes=["; ".join([summary["kind"], *_system(summary)])])
-    if verdict := kind.verdict(summary):
-        yield Panel(notes=verdict)
     yield from files_read(summary)
+    parts = [_phases_and_cycles(summary), _groups_and_listings(summary)]
+    for part in reversed(parts) if kind.leads_with_groups else parts:
+        yield from part
+    if "convergence" in summary:
+        yield _convergence(summary["convergence"]["figures"], kind.figures)
+    notes = ["; ".join([summary["kind"], *_system(summary)])]
+    if currency := summary.get("currency"):
+        notes.append(f"Costs are in {currency}.")
+    notes.append(f"Energy balance error {summary['energy_balance_error']:.0e}")
+    yield Panel("The system", notes=notes)
 
-    title = f"Cycle {len(cycles)}" if len(cycles) > 1 else ""
-    if title and summary["steady"]:
+
+def _phases_and_cycles(summary: RunSummary) -> Iterator[Panel]:
+    kind = kind_named(summary["kind"])
+    declared, cycles = kind.figures, summary["cycles"]
+    title = f"Phases of cycle {len(cycles)}" if len(cycles) > 1 else "Phases"
+    if len(cycles) > 1 and summary["steady"]:
         title += " (steady)"
-    phases = [phase for phase in summary["phases"] if phase["cycle"] == len(cycles)]
-    yield from phase_panels(title, phases, declared)
+    yield from phase_panels(title, last_phases(summary), declared)
     if kind.has_cycle_to_show(cycles[-1]):
         picked = cycles if len(cycles) <= _MOST_COLUMNS else [*cycles[:2], *cycles[-2:]]
         names = [f"cycle {cycle['cycle']}" for cycle in picked]
         yield figure_rows("Cycles", [without(c, "cycle") for c in picked], declared.of_cycle, names)
+
+
+def _groups_and_listings(summary: RunSummary) -> Iterator[Panel]:
+    declared, has_cycles = kind_named(summary["kind"]).figures, len(summary["cycles"]) > 1
+    for group in declared.groups:
+        if (values := group_in(summary, group.NAME)) and (has_cycles or not group.NEEDS_CYCLES):
+            yield figure_rows(group.TITLE, [values], Glossary(group))
     for name, listed in declared.listings.items():
         if rows := listing_in(summary, name):
             brief = [figure for figure in listed.declared() if figure.is_brief]
             yield Panel(
                 name.capitalize(), [figure.label for figure in brief], figure_columns(rows, brief)
             )
-    for group in declared.groups:
-        if (values := group_in(summary, group.NAME)) and (
-            len(cycles) > 1 or not group.NEEDS_CYCLES
-        ):
-            yield figure_rows(group.TITLE, [values], Glossary(group))
-    if "convergence" in summary:
-        yield _convergence(summary["convergence"]["figures"], declared)
-    yield Panel(notes=[f"Energy balance error {summary['energy_balance_error']:.0e}"])
+
+
+def run_answer(summary: RunSummary) -> Answer:
+    return kind_named(summary["kind"]).answer(summary)
 
 
 def _system(summary: RunSummary) -> Iterator[str]:
@@ -78,7 +91,9 @@ def phase_panels(title: str, phases: list[Values], declared: Declarations) -> It
             " ".join(f.label.replace("{} temperature", "").split())
             for f in TemperatureCourse.declared()
         ]
-        yield Panel("", ["phase", "temperature", *columns], temperatures, text_columns=2)
+        yield Panel(
+            "Temperatures", ["phase", "temperature", *columns], temperatures, text_columns=2
+        )
 
 
 def _convergence(refinements: list[Refinement], declared: Declarations) -> Panel:

@@ -7,7 +7,7 @@ from tescli import units
 from tescli.kinds import layouts
 from tescli.kinds.layouts import Layout, WorthLayouts
 from tescli.kinds.registry import kind_named
-from tescli.output.numbers import number, quantity
+from tescli.printing import money, number, per_run, quantity
 from tescli.simulation.figures import MEDIUM_MASS
 from tescli.summaries import DutyAnswer, SweepSummary, Values, number_in
 
@@ -32,17 +32,13 @@ def sizing_sentences(summary: SweepSummary) -> Iterator[str]:
         f"{' and '.join(figures)}."
     )
     if cost := best.get(layouts.CAPITAL_COST.key):
-        yield f"At the case's prices it costs {_money(summary, float(cost))}."
+        yield f"At the case's prices it costs {money(float(cost), summary['currency'])}."
     if doubt := duty.get("doubt"):
         lasts = quantity(units.TIME, (1 + doubt["margin"]) * duty["duration_s"])
         yield (
             f"With {doubt['what']}, the margin would be "
             f"{quantity(units.FRACTION, doubt['margin'])}: it would last {lasts}."
         )
-
-
-def _money(summary: SweepSummary, amount: float) -> str:
-    return f"{number(amount)} {summary['currency'] or ''}".strip()
 
 
 def worth_layouts(summary: SweepSummary) -> WorthLayouts[Any]:
@@ -55,9 +51,10 @@ def worth_sentences(summary: SweepSummary) -> Iterator[str]:
     keys, row = worth_layouts(summary), summary["best"] or summary["least_loss"]
     capacity = quantity(units.ENERGY, row[layouts.PLANT_CAPACITY.key])
     cost, saving, worth = (
-        _money(summary, number_in(row, key))
+        money(number_in(row, key), summary["currency"])
         for key in (layouts.CAPITAL_COST.key, keys.SAVING, keys.WORTH)
     )
+    saving += f" {per_run(summary['duration_s'])}"
     if not summary["best"]:
         paying = {_make(summary, r) for r in summary["candidates"] if number_in(r, keys.WORTH) > 0}
         if paying:
@@ -69,12 +66,12 @@ def worth_sentences(summary: SweepSummary) -> Iterator[str]:
             yield "No store pays at these prices."
         yield (
             f"The one that loses least is {_plant(summary, row)}. It costs {cost} and saves "
-            f"{saving} in the run, for a net present value of {worth}."
+            f"{saving}, for a net present value of {worth}."
         )
         return
     yield f"The store that pays best holds {capacity}. It is {_plant(summary, row)}."
     yield (
-        f"It costs {cost}. Against the same plant without a store, it saves {saving} in the run, "
+        f"It costs {cost}. Against the same plant without a store, it saves {saving}, "
         f"pays back in {number(number_in(row, keys.PAYBACK), 3)} years, and has a net present "
         f"value of {worth}."
     )

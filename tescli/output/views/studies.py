@@ -5,16 +5,36 @@ from collections.abc import Iterator
 from tescli import units
 from tescli.figures import Figure, Glossary, undeclared
 from tescli.kinds.registry import FOLDERS, kind_named
-from tescli.output.numbers import number, quantities, quantity, texts
 from tescli.output.panel import Panel, figure_rows, files_read, without
+from tescli.printing import Answer, brief, headlines, number, quantities, quantity, texts
 from tescli.simulation.identified import HeatCapacityFigures
-from tescli.summaries import CompareSummary, FitSummary, UncertaintySummary
+from tescli.summaries import (
+    CompareSummary,
+    FitSummary,
+    FittedMeasurement,
+    UncertaintySummary,
+    number_in,
+)
+
+_MOST_SENTENCES = 3
+
+
+def uncertainty_answer(summary: UncertaintySummary) -> Answer:
+    figure = kind_named(summary["kind"]).figures.in_study(summary["figure"])
+    spread = summary["results"][summary["figure"]]
+    low, middle, high = (
+        brief(figure.dimension or units.NUMBER, value)
+        for value in (spread["p10"], spread["p50"], spread["p90"])
+    )
+    sentences = [f'In eight samples of ten, "{figure.label}" lies between {low} and {high}.']
+    if len(summary["ranking"]) > 1:
+        sentences.append(f"The input with the largest effect is {summary['ranking'][0]['key']}.")
+    return Answer(sentences, {"P10": low, "median": middle, "P90": high})
 
 
 def uncertainty_view(summary: UncertaintySummary) -> Iterator[Panel]:
     declared = kind_named(summary["kind"]).figures
     drawn = f"{summary['samples']} Sobol samples, seed {summary['seed']}; uniform inputs"
-    yield Panel(summary["title"], notes=[drawn])
     rows = []
     for name, spread in summary["results"].items():
         # Where a cycle has figures of its own they say enough; the phases' are in the files.
@@ -23,7 +43,7 @@ def uncertainty_view(summary: UncertaintySummary) -> Iterator[Panel]:
             rows.append(
                 [figure.label, *texts(figure, [spread["p10"], spread["p50"], spread["p90"]])]
             )
-    yield Panel("Results (10 % of samples lie below P10)", ["", "P10", "P50", "P90"], rows)
+    yield Panel("Results (10 % of samples lie below P10)", ["", "P10", "P50", "P90"], rows, [drawn])
     rows = [
         [
             entry["key"],
@@ -44,8 +64,36 @@ def column_named(key: str) -> Figure:
     return next(filter(None, found), undeclared(key))
 
 
+def _errors(measurement: FittedMeasurement) -> list[str]:
+    """Its RMSE before the fit and after it."""
+    dimension = column_named(measurement["quantity"]).dimension
+    both = [measurement["rmse_before"], measurement["rmse"]]
+    return quantities(dimension and dimension.of_difference, both)
+
+
+def fit_answer(summary: FitSummary) -> Answer:
+    values = {}
+    for key, fitted in summary["parameters"].items():
+        value, error, unit = fitted["value"], fitted["standard_error"], fitted.get("unit", "")
+        words = [number(value), unit, "(undetermined)"]
+        if error is not None:
+            words = [number(value), "±", number(error, 2), unit]
+        values[key] = " ".join(filter(None, words))
+    found = " and ".join(f"{key} = {value}" for key, value in values.items())
+    sentences = [f"The fit gives {found}."] if values else []
+    if curve := summary.get("heat_capacity"):
+        peak = brief(units.TEMPERATURE, number_in(curve, "peak_temperature_c"))
+        heat = brief(units.SPECIFIC_ENERGY, number_in(curve, "enthalpy_j_kg"))
+        sentences.append(f"The heat capacity peaks at {peak}, and adds up to {heat} over the test.")
+        values |= {"peak": peak, "heat over the test": heat}
+    for each in summary["measurements"][:_MOST_SENTENCES]:
+        (before, after), label = _errors(each), column_named(each["quantity"]).label
+        sentences.append(f"The RMS error of the {label} goes from {before} to {after}.")
+        values[f"RMS error of the {label}"] = after
+    return Answer(sentences, values)
+
+
 def fit_view(summary: FitSummary) -> Iterator[Panel]:
-    yield Panel(summary["title"])
     yield from files_read(summary)
     rows = []
     for key, fitted in summary["parameters"].items():
@@ -61,13 +109,23 @@ def fit_view(summary: FitSummary) -> Iterator[Panel]:
     rows = []
     for each in summary["measurements"]:
         column = column_named(each["quantity"])
-        errors = quantities(
-            column.dimension and column.dimension.of_difference, [each["rmse_before"], each["rmse"]]
-        )
-        rows.append([each["case"], column.label, str(each["readings"]), *errors])
+        rows.append([each["case"], column.label, str(each["readings"]), *_errors(each)])
     yield Panel(
         "Measurements", ["case", "", "readings", "RMSE before", "RMSE after"], rows, text_columns=2
     )
+
+
+def compare_answer(summary: CompareSummary) -> Answer:
+    plot = kind_named(summary["kind"]).monthly_plot
+    assert plot
+    shares = headlines(
+        *(
+            (str(each["arrangement"]), units.FRACTION, each[plot.key])
+            for each in summary["arrangements"]
+        )
+    )
+    listed = ", ".join(f"{share} {name}" for name, share in shares.items())
+    return Answer([f"The {plot.label.removesuffix(' (%)')} is {listed}."] if shares else [], shares)
 
 
 def compare_view(summary: CompareSummary) -> Iterator[Panel]:
@@ -77,6 +135,6 @@ def compare_view(summary: CompareSummary) -> Iterator[Panel]:
     )
     names = [str(each["arrangement"]) for each in totals]
     yield figure_rows(
-        summary["title"], [without(each, "arrangement") for each in totals], glossary, names
+        "Arrangements", [without(each, "arrangement") for each in totals], glossary, names
     )
     yield from files_read(summary)

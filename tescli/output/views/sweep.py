@@ -7,15 +7,53 @@ from tescli.figures import Figure
 from tescli.kinds import layouts
 from tescli.kinds.layouts import Layout
 from tescli.kinds.registry import kind_named
-from tescli.output.numbers import quantity, texts
 from tescli.output.panel import Panel, figure_columns, files_read
-from tescli.output.views.sizing import best_of_each_size, sizing_sentences, worth_sentences
+from tescli.output.views.sizing import (
+    best_of_each_size,
+    sizing_sentences,
+    worth_layouts,
+    worth_sentences,
+)
+from tescli.printing import Answer, headlines, quantity, texts
 from tescli.simulation.figures import MEDIUM_MASS
 from tescli.summaries import SweepSummary, Values, number_in
 
 _MOST_ROWS = 12
 _MOST_UNASKED_FIGURES = 3
 _MUCH_LOWER, _MUCH_LARGER = 0.6, 1.5
+
+
+def sweep_answer(summary: SweepSummary) -> Answer:
+    best, count = summary["best"], len(summary["candidates"])
+    figures = _headlines(summary, best) if best else {}
+    if "pays" in summary and count:
+        return Answer(list(worth_sentences(summary)), figures)
+    if "duty" in summary:
+        return Answer(list(sizing_sentences(summary)), figures)
+    if not count:
+        return Answer(["No candidate is feasible; relax a limit or widen the ranges."])
+    if not best:
+        return Answer([f"{count:,} candidates are feasible. Give an objective to choose one."])
+    sentence = f"Of {count:,} feasible candidates, the best is {_name(summary, best)}"
+    return Answer([f"{sentence} ({summary['objective']})."], figures)
+
+
+def _headlines(summary: SweepSummary, best: Values) -> dict[str, str]:
+    layout, declared = Layout.from_values(best), kind_named(summary["kind"]).figures
+    figures = leading_figures(summary, [best] if layout else summary["candidates"])
+    if "pays" in summary:
+        keys = worth_layouts(summary)
+        own = (layouts.PLANT_CAPACITY.key, layouts.CAPITAL_COST.key, keys.PAYBACK, keys.WORTH)
+        figures = [declared.in_study(key) for key in own]
+    shown = ((_short(f.label), f.dimension or units.NUMBER, best.get(f.key)) for f in figures)
+    return ({"in series * in parallel": str(layout)} if layout else {}) | headlines(
+        *shown, currency=summary["currency"]
+    )
+
+
+def _name(summary: SweepSummary, row: Values) -> str:
+    chosen = [str(layout)] if (layout := Layout.from_values(row)) else []
+    return ", ".join(chosen + [f"{key} = {row[key]}" for key in summary["varied"]])
 
 
 def sweep_view(summary: SweepSummary) -> Iterator[Panel]:
@@ -26,15 +64,14 @@ def sweep_view(summary: SweepSummary) -> Iterator[Panel]:
     if "duty" in summary:
         yield from _sizing_view(summary)
         return
-    yield Panel(summary["title"], notes=["; ".join(_counts(summary))])
     yield from files_read(summary)
     if not candidates:
-        yield Panel(notes=["No candidate is feasible; relax a limit or widen the ranges."])
+        yield Panel("Search", notes=["; ".join(_counts(summary))])
         return
     rows = (candidates if len(candidates) <= _MOST_ROWS else summary["shortlist"])[: 4 * _MOST_ROWS]
     if best and best not in rows:
         rows = [*rows, best]
-    yield _candidate_table("", rows, summary)
+    yield _candidate_table("Candidates", rows, summary)
     front = [row for row in candidates if row.get(layouts.ON_FRONT.key)]
     is_all_shown = len(front) == len(candidates) == len(rows)
     if front and layouts.CAPITAL_COST.key in front[0] and not is_all_shown:
@@ -42,26 +79,25 @@ def sweep_view(summary: SweepSummary) -> Iterator[Panel]:
         places = sorted({round(i * (len(front) - 1) / (_MOST_ROWS - 1)) for i in range(_MOST_ROWS)})
         title = f"Pareto front of energy, cost and pressure drop ({len(places)} of {len(front)})"
         yield _candidate_table(title, [front[place] for place in places], summary)
+    yield Panel("Search", notes=["; ".join(_counts(summary))])
     yield from _choice(summary)
 
 
 def _sizing_view(summary: SweepSummary) -> Iterator[Panel]:
-    yield Panel(summary["title"], notes=list(sizing_sentences(summary)))
     yield from files_read(summary)
     if rows := size_against_drop(summary):
         yield _candidate_table(
             "The best plant, and larger ones that need less pressure", rows[:_MOST_ROWS], summary
         )
-    yield Panel(notes=["Layouts tried: " + "; ".join(_counts(summary))])
+    yield Panel("Search", notes=["Layouts tried: " + "; ".join(_counts(summary))])
     yield from _choice(summary)
 
 
 def _worth_view(summary: SweepSummary) -> Iterator[Panel]:
-    yield Panel(summary["title"], notes=list(worth_sentences(summary)))
     yield from files_read(summary)
     rows = [row for make in best_of_each_size(summary, apart=1.15).values() for row in make]
     yield _candidate_table("The best layout of each size", rows, summary)
-    yield Panel(notes=["Layouts tried: " + "; ".join(_counts(summary))])
+    yield Panel("Search", notes=["Layouts tried: " + "; ".join(_counts(summary))])
     yield from _choice(summary)
 
 
@@ -87,9 +123,7 @@ def size_figure(summary: SweepSummary) -> Figure:
 
 def _choice(summary: SweepSummary) -> Iterator[Panel]:
     if best := summary["best"]:
-        chosen = [str(layout)] if (layout := Layout.from_values(best)) else []
-        chosen += [f"{key} = {best[key]}" for key in summary["varied"]]
-        notes = [f"Best: {', '.join(chosen)} ({summary['objective']})"]
+        notes = [f"Best: {_name(summary, best)} ({summary['objective']})"]
         if summary["currency"]:
             notes.append(f"Costs are in {summary['currency']}.")
         yield Panel(notes=notes)

@@ -3,16 +3,41 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from tescli.output.numbers import number
 from tescli.output.panel import Panel, files_read
+from tescli.printing import Answer, number
 from tescli.summaries import Check, ValidateSummary
 
 _MOST_CHECKS = 36  # that a single suite lists in full
+_MOST_SENTENCES = 3
 _MARKS = {"fail": "bad", "known-gap": "doubtful"}
 _RELATIONS = {"at-least": "≥ ", "at-most": "≤ "}
 
 
+def validate_answer(summary: ValidateSummary) -> Answer:
+    checks = summary["checks"]
+    counts = Counter(check["status"] for check in checks)
+    figures = {"pass": counts["pass"], "known gaps": counts["known-gap"], "fail": counts["fail"]}
+    sentences = [f"The validation passes, with {counts['pass']} of {len(checks)} checks met."]
+    if not summary["passed"]:
+        sentences = [f"The validation fails in {counts['fail']} of {len(checks)} checks."]
+    if counts["known-gap"]:
+        sentences.append(
+            "A known gap misses its reference for a stated reason; there "
+            + ("is one." if counts["known-gap"] == 1 else f"are {counts['known-gap']}.")
+        )
+    for check in [check for check in checks if "readings" in check][:_MOST_SENTENCES]:
+        unit = check["quantity"].partition(" (")[2][:-1]
+        error, tolerance = (
+            f"{_number(value, 3)} {unit}".strip() for value in (check["value"], check["tolerance"])
+        )
+        sentences.append(
+            f"For {check['name']}, the RMS error is {error}, against a tolerance of {tolerance}."
+        )
+    return Answer(sentences, {label: str(count) for label, count in figures.items()})
+
+
 def validate_view(summary: ValidateSummary, every_check: bool = True) -> Iterator[Panel]:
+    yield from files_read(summary)
     for suite in summary["suites"]:
         checks = [check for check in summary["checks"] if check["suite"] == suite["name"]]
         inputs = Counter(check["rests_on"] for check in checks if "rests_on" in check)
@@ -21,12 +46,11 @@ def validate_view(summary: ValidateSummary, every_check: bool = True) -> Iterato
             for i, (what, n) in enumerate(inputs.items(), 1)
         ]
         yield Panel(f"{suite['name']}: {_tally(checks)}", notes=[*suite["notes"], *resting])
-        for table in suite["tables"]:
-            yield Panel(table["title"], table["header"], table["rows"])
         is_brief = not every_check and (len(checks) > _MOST_CHECKS or len(summary["suites"]) > 1)
         if shown := [check for check in checks if check["status"] != "pass" or not is_brief]:
             yield _check_table(shown, list(inputs))
-    yield from files_read(summary)
+        for table in suite["tables"]:
+            yield Panel(table["title"], table["header"], table["rows"])
     yield Panel(f"{'Passed' if summary['passed'] else 'FAILED'}: {_tally(summary['checks'])}")
 
 

@@ -3,10 +3,10 @@
 import calendar
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
-from tescli.figures import Figure, Value
-from tescli.simulation.figures import MONTH
-from tescli.units import Dimension, Unit
+from tescli.figures import MONTH, Figure, Value
+from tescli.units import MONEY, TIME, Dimension, Unit
 
 _ROUND_OFF = 1e-9  # of the largest value beside it
 _LEAST_SHOWN = 5e-7  # in the unit that it is shown in
@@ -63,3 +63,36 @@ def texts(figure: Figure, values: Sequence[Value], scale: float = 0.0) -> list[s
     if figure == MONTH:
         return [calendar.month_abbr[int(value or 0)] for value in values]
     return quantities(figure.dimension, values, scale)
+
+
+def brief(dimension: Dimension, value: float) -> str:
+    """In one unit, as a sentence has it. An energy is in kWh or MWh."""
+    return in_unit(value, dimension.second_unit_for(value) or dimension.unit_for(value))
+
+
+def money(amount: float, currency: str | None = None) -> str:
+    return f"{number(amount)} {currency or ''}".strip()
+
+
+def per_run(duration: float) -> str:
+    """The words that follow what a run of this length saves."""
+    return "a year" if math.isclose(duration, 365 * 86400) else f"in {brief(TIME, duration)}"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a reader should learn first: a few sentences, and a few figures by their labels."""
+
+    sentences: list[str]
+    headlines: dict[str, str] = field(default_factory=dict)
+
+
+def headlines(
+    *figures: tuple[str, Dimension, Value], currency: str | None = None
+) -> dict[str, str]:
+    """Those of the figures that have a number."""
+    return {
+        label: money(value, currency) if dimension is MONEY else brief(dimension, value)
+        for label, dimension, value in figures
+        if isinstance(value, int | float)
+    }

@@ -1,0 +1,150 @@
+"""The public functions, as a script uses them."""
+
+import inspect
+import json
+import re
+
+import matplotlib.figure
+import pandas
+import pytest
+import tomli
+
+import tescli
+from tescli.resources import EXAMPLES
+from tests.helpers import numbers
+
+RAMP = [[0, 200], [3600, 300], [5 * 3600, 300]]
+TIMES, VALUES = map(list, zip(*RAMP, strict=True))
+
+
+def starter(**keys):
+    return tomli.loads((EXAMPLES / "starter.toml").read_text("utf-8")) | keys
+
+
+def test_a_dict_is_the_same_case_as_its_file():
+    from_dict, from_file = (tescli.run(each) for each in (starter(), EXAMPLES / "starter.toml"))
+    assert from_dict.summary == from_file.summary
+    assert type(from_dict.summary) is dict
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        pandas.Series(VALUES, TIMES),
+        pandas.Series(VALUES, pandas.to_timedelta(TIMES, "s")),
+        pandas.Series(
+            VALUES,
+            pandas.Timestamp("2025-03-30", tz="Europe/Berlin") + pandas.to_timedelta(TIMES, "s"),
+        ),
+        pandas.Series([value + 273.15 for value in VALUES], TIMES, name="inlet [K]"),
+    ],
+    ids=["seconds", "timedeltas", "a change of the clock", "kelvin"],
+)
+def test_a_series_is_a_signal(series):
+    points, signal = (
+        tescli.run(tescli.example("starter", {"phase.charge.inlet_temperature": each}))
+        for each in (RAMP, series)
+    )
+    found, expected = (numbers(each.summary["phases"][0]) for each in (signal, points))
+    assert found == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_saved_result_is_a_folder_that_the_commands_can_use(tes, tmp_path):
+    keys = {"phase.charge.inlet_temperature": pandas.Series(VALUES, TIMES), "layout.parallel": 3}
+    result = tescli.run(tescli.example("starter", keys))
+    out = result.save(tmp_path / "out", format="parquet", plot_format="pdf", report=True)
+    assert (
+        json.loads((out / "summary.json").read_text("utf-8"))["phases"] == result.summary["phases"]
+    )
+    assert len(pandas.read_parquet(out / "timeseries.parquet")) == len(result.timeseries)
+    assert (out / "overview.pdf").read_bytes().startswith(b"%PDF")
+    assert "round trip" in (out / "report.html").read_text("utf-8")
+    again = json.loads(tes("run", "out/resolved-case.toml", "--json").stdout)
+    assert again["cycles"][0] == pytest.approx(result.summary["cycles"][0])
+    assert tescli.run(result.case, resume=out).summary["start_time_s"] == 13 * 3600
+
+
+def test_a_result_shows_and_plots_itself():
+    result = tescli.run(tescli.example("starter", {"title": "<b>Mine</b>"}))
+    assert isinstance(result.plot(), matplotlib.figure.Figure)
+    assert result.plot("drawing")._repr_png_().startswith(b"\x89PNG")
+    assert "round trip" in repr(result) and len(repr(result)) < 1000
+    assert "&lt;b&gt;Mine" in result._repr_html_()
+    with pytest.raises(tescli.InputError, match="overview"):
+        result.plot("field")
+
+
+def test_the_case_of_a_sizing_does_its_duty():
+    study = tescli.size(tescli.example("daily-cycle"), power="30 kW", duration="3 h", above=210)
+    summary = tescli.run(study.case).summary
+    assert summary["system"]["modules"] == study.best["modules"]
+    assert summary["cycles"][-1]["delivered_energy_j"] == pytest.approx(30e3 * 3 * 3600, rel=1e-4)
+
+
+def test_a_sizing_says_if_a_cold_start_passes_the_pressure_limit():
+    duty = {"power": "500 kW", "duration": "8 h", "above": 200, "max_pressure_drop": "3.6 bar"}
+    study = tescli.size(tescli.example("factory"), **duty)
+    assert study.best["pressure_drop_pa"] < 3.6e5 < study.best["worst.peak_pressure_drop_pa"]
+    (rule,) = re.findall(r'add the constraint "(.*?)"', "".join(study.summary["notes"]))
+    mended = tescli.size(tescli.example("factory"), **duty, constraints=[rule])
+    assert mended.best["worst.peak_pressure_drop_pa"] <= 3.6e5
+
+
+def test_the_case_of_a_sweep_is_its_best_candidate():
+    study = tescli.sweep(
+        tescli.example("plant"), series="5..9", parallel=[2, 3], vary={"module.mix": ["B", "A"]}
+    )
+    charge = tescli.run(study.case).summary["phases"][0]
+    assert charge["fluid_energy_j"] == pytest.approx(study.best["energy_j"], rel=1e-9)
+
+
+def test_a_fit_passes_its_validation_and_carries_over(tes, tmp_path):
+    rig = tescli.example("rig")
+    fit = tescli.fit(rig)
+    assert not tescli.validate(rig).summary["passed"]
+    assert tescli.validate(fit.case).summary["passed"]
+    assert re.search(r"conductivity = 1\.\d+ ± \S+ W/\(m K\)", repr(fit))
+    fit.save(tmp_path / "fit")
+    tes("new", "plant", "--from", "factory", "--calibrated", "fit/calibrated.toml")
+    for case in (
+        tescli.load_case(tmp_path / "plant.toml"),
+        tescli.example("factory", calibrated=fit.case),
+    ):
+        mix = case.materials[case.module.mix]
+        assert (mix.conductivity, mix.specific_heat) == pytest.approx((1.7, 950), rel=0.01)
+        assert (case.module.length, case.layout.parallel) == (12, 28)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: tescli.load_case(3),
+        lambda: tescli.load_case({"modul": {}}),
+        lambda: tescli.example("factry"),
+        lambda: tescli.example(
+            "starter", {"phase.charge.mass_flow": pandas.Series([], dtype=float)}
+        ),
+        lambda: tescli.example(
+            "starter", {"phase.charge.mass_flow": pandas.Series([1, 2], ["a", "b"])}
+        ),
+        lambda: tescli.size(starter(), power="5 kW"),
+        lambda: tescli.fit(starter(), parameters={"module.length": "1..5"}),
+        lambda: tescli.validate(starter()),
+        lambda: tescli.run(starter()).save("nowhere", format="xls"),
+    ],
+)
+def test_bad_input_is_an_input_error(call):
+    with pytest.raises(tescli.InputError):
+        call()
+
+
+def public_functions():
+    for name in set(tescli.__all__) - {"__version__", "InputError", "Step", "Result", "Study"}:
+        yield getattr(tescli, name)
+    yield from (tescli.Result.plot, tescli.Result.save, tescli.Result.table, tescli.Store.step)
+
+
+def test_every_argument_is_explained():
+    for function in public_functions():
+        for name in set(inspect.signature(function).parameters) - {"self"}:
+            assert f"{name}:" in function.__doc__, (function, name)
