@@ -285,7 +285,7 @@ PRICE = _dimension(
     "_per_kwh",
     {"/MWh": 0},
 )
-MONEY = _dimension("sum of money", {"": 1})
+MONEY = _dimension("price of one item", {"": 1})
 LENGTH_PRICE = _dimension("price of a length", {"/m|per m": 1})
 AREA_PRICE = _dimension("price of an area", {"/m²|per m²": 1})
 VOLUME_PRICE = _dimension("price of a volume", {"/m³|per m³": 1, "/L|per L": 1e3})
