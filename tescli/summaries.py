@@ -192,6 +192,7 @@ class FittedParameter(TypedDict):
 
 
 class FittedMeasurement(TypedDict):
+    tolerance: NotRequired[float]
     case: str
     quantity: str
     readings: int

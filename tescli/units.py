@@ -171,6 +171,8 @@ MASS_FLOW = _dimension(
         "g/s|g/sec": 1e-3,
         "kg/min": 1 / 60,
         "lb/h|lb/hr": _POUND / _HOUR,
+        "lb/min": _POUND / 60,
+        "lb/s": _POUND,
     },
     "_kg_s",
     {"kg/h": 0, "t/h": 1e4 / _HOUR},

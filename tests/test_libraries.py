@@ -5,7 +5,7 @@ import pytest
 import tescli
 from tescli import units
 from tescli.datafiles.tables import read_trace
-from tescli.output.calibrated import calibrated_case
+from tescli.output.derived import calibrated_case
 from tests.helpers import PLANT, TRACES
 
 

@@ -47,7 +47,7 @@ def load_case(path: CaseLike, overrides: Mapping[str, object] | None = None) -> 
         InputError: With every mistake that was found.
     """
     document, place, files = opened(path)
-    keys = dict(overrides or {})
+    keys = _by_key_path(overrides)
     if keys.get("phase", document.get("phase")) is not None or not _is_store(document | keys):
         return build_case(document, place, keys, files)
     checked = build_case(document, place, keys | {"phase": _STANDBY}, files)
@@ -55,6 +55,13 @@ def load_case(path: CaseLike, overrides: Mapping[str, object] | None = None) -> 
     del own["phase"]
     case._source = replace(checked.source, document=own)
     return case
+
+
+def _by_key_path(overrides: object) -> dict[str, object]:
+    given = overrides or {}
+    if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
+        raise InputError('overrides: expected values by key path, as in {"layout.series": 8}')
+    return dict(given)
 
 
 def _is_store(document: Mapping[str, Any]) -> bool:
@@ -83,9 +90,9 @@ def example(
         The case.
     """
     names = sorted(path.stem for path in EXAMPLES.glob("*.toml"))
-    path, keys = EXAMPLES / f"{matching_name(name, names, 'example')}.toml", dict(overrides or {})
+    path, keys = EXAMPLES / f"{matching_name(name, names, 'example')}.toml", _by_key_path(overrides)
     if calibrated is not None:
-        from tescli.output.calibrated import material_keys
+        from tescli.output.derived import material_keys
 
         keys = material_keys(load_case(calibrated), read_document(path)[0], EXAMPLES) | keys
     return load_case(path, keys)

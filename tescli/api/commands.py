@@ -1,5 +1,6 @@
 """The commands as functions. They write no results; `save` does that."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,9 +8,7 @@ from typing import Any
 from tescli.api.cases import CaseLike, opened, runnable
 from tescli.api.results import Result, Study
 from tescli.case.base import Case
-from tescli.case.load import variant
-from tescli.errors import InputError
-from tescli.kinds.layouts import Layout, layout_keys
+from tescli.errors import InputError, describe
 from tescli.kinds.running import reviewed, simulate
 from tescli.simulation.state import read_state
 from tescli.studies.placeholders import build_for_study
@@ -26,8 +25,12 @@ def run(case: CaseLike, *, resume: Result | str | Path | None = None) -> Result:
         The figures and the tables. Read the `warnings` in its summary.
     """
     state = None
-    if resume is not None:
-        state = read_state(Path(resume)) if isinstance(resume, str | Path) else resume.state
+    if isinstance(resume, Result):
+        state = resume.state
+    elif resume:
+        if not isinstance(resume, str | os.PathLike):
+            raise InputError(f"resume: found {describe(resume)}; expected a result or its folder")
+        state = read_state(Path(resume))
     return Result.of(reviewed(simulate(runnable(case), resume=state), state))
 
 
@@ -38,21 +41,12 @@ def _for_study(case: CaseLike, vary: object = None, ranges: object = None) -> Ca
 
 
 def _searched(case: Case, finds_ranges: bool) -> Study:
-    from tescli.studies.candidates import duty_layouts_of
+    from tescli.studies.chosen import chosen_keys
     from tescli.studies.sweep import run_sweep
 
     found = run_sweep(case, default_jobs=1, finds_ranges=finds_ranges)
-    if not found.best:
-        return Study(found.summary, found.tables, given=[case])
-    assert case.sweep
-    keys: dict[str, object] = {}
-    for key, choices in case.sweep.vary.items():  # a row holds a table or a list as text
-        keys[key] = next(each for each in choices if found.best[key] in (each, str(each)))
-    if layout := Layout.from_values(found.best):
-        keys |= layout_keys(layout.series, layout.parallel)
-    if duty := case.sweep.deliver:
-        keys |= duty_layouts_of(case).duty_keys(variant(case, keys), duty)[1]
-    return Study(found.summary, found.tables, given=[case], chosen=keys | {"sweep": None})
+    chosen = chosen_keys(case, found.best) if found.best else None
+    return Study(found.summary, found.tables, given=[case], chosen=chosen, is_sizing=finds_ranges)
 
 
 def sweep(case: CaseLike, **options: Any) -> Study:
@@ -148,5 +142,5 @@ def validate(case: CaseLike | Sequence[CaseLike] = (), *, suite: str | Sequence[
     from tescli.validation.suites import run_validation
 
     cases = list(map(runnable, _listed(case)))
-    found = run_validation(cases, [suite] if isinstance(suite, str) else suite)
+    found = run_validation(cases, [suite] if isinstance(suite, str) else suite or ())
     return Study(found.summary, found.tables, given=cases if len(cases) == 1 else ())

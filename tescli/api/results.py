@@ -1,5 +1,6 @@
 """Results as a script or a notebook gets them: they can be shown, plotted and saved."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -9,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Self, cast
 from tescli.arrays import Columns
 from tescli.case.base import Case
 from tescli.case.load import variant
-from tescli.errors import InputError, located, matching_name
+from tescli.errors import InputError, describe, located, matching_name
 from tescli.output import saving
+from tescli.output.derived import SIZED_FILE, calibrated_case, sized_case
 from tescli.output.files import Format
 from tescli.output.folder import ResultsFolder
 from tescli.output.report import REPORT_FILE, notebook_card, report_page
@@ -88,6 +90,8 @@ class _Shown:
             plot_format: `"png"`, `"svg"` or `"pdf"`, to save the plots too.
             report: Whether to add `report.html`.
         """
+        if not isinstance(out, str | os.PathLike):
+            raise InputError(f"save: found {describe(out)}; expected the path of a folder")
         with located("save"):
             form = cast(Format, matching_name(format, ("csv", "parquet"), "format"))
             images = plot_format and matching_name(
@@ -96,8 +100,8 @@ class _Shown:
         source = self._source()
         with saving.results_folder(Path(out)) as folder:
             saving.save_tables(folder, self.tables, form)
-            saving.save_frames(folder, self._cases())
             self._save_own(folder, form)
+            saving.keep_inputs(folder, self._cases()[1:])
             saving.save_summary(folder, self.summary, source.case, images)
             if report:
                 folder.path(REPORT_FILE).write_text(report_page(source, self.summary), "utf-8")
@@ -134,8 +138,8 @@ class Result(_Shown, result.Result):  # type: ignore[misc, override]
         saving.save_state(folder, self.state)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Study(_Shown, outcome.Study[Any]):
+@dataclass(eq=False, repr=False)
+class Study(_Shown, outcome.Study[Any]):  # type: ignore[override]
     """What `size`, `sweep`, `fit` and `validate` return. It has the methods of a `Result`.
 
     Attributes:
@@ -147,6 +151,7 @@ class Study(_Shown, outcome.Study[Any]):
 
     given: Sequence[Case] = field(default=(), kw_only=True)
     chosen: Mapping[str, object] | None = field(default=None, kw_only=True)
+    is_sizing: bool = field(default=False, kw_only=True)
 
     @cached_property
     def case(self) -> Case | None:
@@ -156,9 +161,13 @@ class Study(_Shown, outcome.Study[Any]):
         return self.given
 
     def _save_own(self, folder: ResultsFolder, form: Format) -> None:
-        if self.summary["command"] != "fit":
-            return
-        from tescli.output.calibrated import calibrated_case
+        if self.summary["command"] == "fit":
+            self._save_calibrated(folder, form)
+        elif self.is_sizing and self.chosen is not None:
+            text = sized_case(self.given[0], None, self.chosen, folder.out)
+            folder.path(SIZED_FILE).write_text(text, "utf-8")
+
+    def _save_calibrated(self, folder: ResultsFolder, form: Format) -> None:
         from tescli.studies.calibration import calibrated_names, fitted_keys
 
         fitted = fitted_keys(self.given[0], cast(Any, self.summary), f"curve.{form}")

@@ -1,6 +1,5 @@
 """A store for another simulator to drive."""
 
-import numbers
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -10,16 +9,18 @@ import numpy as np
 from tescli.api.cases import CaseLike, load_case
 from tescli.arrays import Floats
 from tescli.case import quantities
-from tescli.case.load import variant
+from tescli.case.load import as_toml_types, variant
 from tescli.case.quantities import Quantity
 from tescli.case.review import case_doubts
 from tescli.errors import InputError, located
 from tescli.kernels import records as r
+from tescli.kinds.registry import kind_named
 from tescli.kinds.store.phased_case import PhasedStore
 from tescli.kinds.store.stepped import Snapshot, SteppedStore
 from tescli.units import MASS_FLOW, TIME
 
 _MOST_FLOW = Quantity(MASS_FLOW, 1e-9, quantities.MASS_FLOW.high)
+_FLOW = Quantity(MASS_FLOW, -_MOST_FLOW.high, _MOST_FLOW.high)
 _STEP = Quantity(TIME, 1e-3, 366 * 86400)
 
 
@@ -44,13 +45,22 @@ class Step:
     mean_temperature_c: float
 
 
-def _checked(name: str, quantity: Quantity, value: object) -> float:
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        value = float(value)
-        if quantity.low <= value <= quantity.high:
-            return value
+def _checked(name: str, quantity: Quantity, given: object) -> float:
+    value = as_toml_types(given)
+    if type(value) in (int, float) and quantity.low <= value <= quantity.high:
+        return float(value)
     with located(name):
         return quantity.parse(value)
+
+
+def _model_doubts(case: PhasedStore) -> list[str]:
+    """What a run says of the default model. Without a flow in the case, there is none to ask."""
+    if any(phase.flows for phase in case.phase) or "model" in case.solver.model_fields_set:
+        return kind_named(case.kind).second_opinion(case)
+    return [
+        "the default, lumped model can understate the heat by 10 to 30 %; set solver.model = "
+        '"radial", or "lumped" to keep it'
+    ]
 
 
 class Store:
@@ -88,8 +98,8 @@ class Store:
         self._case = variant(loaded, keys)
         with located(loaded.source.path):
             self._model = SteppedStore(self._case, most)
-        self._flow = Quantity(MASS_FLOW, -most * (1 + 1e-9), most * (1 + 1e-9))
-        self._doubts, self._issued = case_doubts(self._case), set[Hashable]()
+        self._most_flow, self._issued = most, set[Hashable]()
+        self._doubts = case_doubts(self._case) + _model_doubts(loaded)
         self._rows: Floats | None = None
         for doubt in self._doubts:
             warnings.warn(doubt, stacklevel=2)
@@ -123,10 +133,14 @@ class Store:
                 it was before the step.
         """
         model, temperature = self._model, quantities.TEMPERATURE
-        dt, flow = _checked("dt", _STEP, dt), _checked("flow, within max_flow", self._flow, flow)
-        if ambient is None:
-            ambient = self._case.ambient.temperature.at(model.time + dt / 2)
-        ambient = _checked("ambient", temperature, ambient)
+        dt, flow = _checked("dt", _STEP, dt), _checked("flow", _FLOW, flow)
+        if abs(flow) > self._most_flow * (1 + 1e-9):
+            raise InputError(
+                f"flow: {flow:g} kg/s is beyond this store's max_flow of {self._most_flow:g} kg/s; "
+                "make the Store with a larger one"
+            )
+        if ambient is not None:
+            ambient = _checked("ambient", temperature, ambient)
         inlet = _checked("inlet", temperature, inlet) if flow else 0.0
         before = model.snapshot()
         rows = model.advance(dt, inlet, flow, ambient)

@@ -7,11 +7,12 @@ import hashlib
 import re
 import sys
 import tempfile
+from collections.abc import Hashable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-_PREFIX = "tes-tables-"
+_PREFIX = "tes-copies-of-your-series-"
 
 
 @cache
@@ -47,6 +48,15 @@ def as_file(given: Any) -> str:
 
 def is_temporary(name: str) -> bool:
     return Path(name).parent.name.startswith(_PREFIX)
+
+
+def contents(files: dict[Hashable, Any]) -> dict[str, bytes]:
+    """The temporary files among a case's. The case holds them, as it may outlive this process."""
+    held: dict[str, bytes] = files.get(_PREFIX, {})
+    for name in files.get("paths", ()):
+        if _PREFIX in name and name not in held and is_temporary(name):
+            held = files[_PREFIX] = held | {name: Path(name).read_bytes()}
+    return held
 
 
 def saved_name(name: str) -> str:

@@ -166,6 +166,10 @@ def _curve(given: dict[str, Any]) -> Inspection:
         middles = (points.temperatures[1:] + points.temperatures[:-1]) / 2
         heats = np.diff(points.enthalpies) / np.diff(points.temperatures)
         series.append(Series("heat capacity", units.SPECIFIC_HEAT, middles, heats))
+        if points.latent_heat and (melting := points.transition):
+            melted = np.interp(points.temperatures, melting.temperatures, melting.fractions)
+            peak = points.latent_heat * np.diff(melted) / np.diff(points.temperatures)
+            series.append(Series("baseline", units.SPECIFIC_HEAT, middles, heats - peak))
     for name, way in (("melting", points.transition), ("freezing", file.freezing)):
         if way:
             series.append(
@@ -198,12 +202,18 @@ def _columns(form: TraceFile, table: tables.Table) -> Iterator[tuple[int, str | 
         yield index, next(names, index + 1)
 
 
+def _measurement(column: Mapping[str, object]) -> list[str]:
+    keys = {"quantity": "outlet_temperature", **column}
+    return ["[[measurement]]", *(_inline({key: value})[2:-2] for key, value in keys.items())]
+
+
 def _log(given: dict[str, Any], table: tables.Table) -> Inspection:
     found, whole = (
         Inspection(given["file"], "readings against time", units.TIME),
         _form(TraceFile, given),
     )
     measured: list[str] = []
+    temperatures: list[dict[str, Any]] = []
     for index, column in _columns(whole, table):
         unit, own = whole.unit or table.unit_text(index), given | {"column": column}
         dimension = units.dimension_of(unit) if unit and unit != "-" else None
@@ -228,13 +238,19 @@ def _log(given: dict[str, Any], table: tables.Table) -> Inspection:
             each for each in trace.warnings if not (is_unknown and ": read in -," in each)
         ]
         if dimension == units.TEMPERATURE and _OUTLET.search(name) and not measured:
-            keys = {"quantity": "outlet_temperature"} | own
-            measured = ["[[measurement]]", *(_inline({k: v})[2:-2] for k, v in keys.items())]
+            measured = _measurement(own)
             continue
+        if dimension == units.TEMPERATURE:
+            temperatures.append(own)
         key = _KEYS.get(dimension or units.NUMBER, "signal")
         is_taken = any(line.startswith(f"{key} =") for line in found.lines)
         line = f"{'# or: ' * is_taken}{key} = {_inline(own)}"
         found.lines.append(line if dimension else f"{line}   # add its unit")
+    if not measured and len(temperatures) > 1:
+        found.lines.append(
+            f"# If {temperatures[1]['column']} is the outlet, compare it with the run:"
+        )
+        measured = [f"# {line}" for line in _measurement(temperatures[1])]
     found.lines += measured
     if not found.series:
         raise InputError(

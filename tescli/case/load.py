@@ -6,6 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import tomli
 from pydantic import ValidationError
 
@@ -73,11 +74,11 @@ def changed_document(
     class_of: Callable[[dict[str, Any]], type[Case]],
 ) -> dict[str, Any]:
     """A copy of the document with values set at key paths. A value of None removes its key."""
-    changed: dict[str, Any] = _copied(document)
+    changed: dict[str, Any] = as_toml_types(document)
     for key, value in overrides.items():
         defaults = class_of(changed).defaults(changed)
         with located(f"{path}: cannot set {key}"):
-            assign(changed, key, _copied(value, key.rpartition(".")[2]), defaults)
+            assign(changed, key, as_toml_types(value, key.rpartition(".")[2]), defaults)
     return changed
 
 
@@ -102,24 +103,29 @@ def validated(
         rest = [f"{path}: and {more} more"] if more > 0 else []
         raise InputError(*lines[:_MOST_PROBLEMS], *rest) from None
     case._source = Source(path, document, files)
+    frames.contents(files)
     return case
 
 
-def _copied(node: Any, key: str = "") -> Any:
+def as_toml_types(node: Any, key: str = "") -> Any:
     """A deep copy in TOML's own types, whatever a script passed in. `key` is the node's own."""
     if type(node) in (str, float, int, bool):
         return node
     if frames.is_frame(node):
         return frames.as_file(node) if key == "file" else {"file": frames.as_file(node)}
-    if isinstance(node, timedelta):
-        return f"{node.total_seconds()} s"
+    if isinstance(node, timedelta | np.timedelta64):
+        return f"{node / np.timedelta64(1, 's')} s"
+    if isinstance(node, np.ndarray) and node.dtype.kind == "m":
+        return [as_toml_types(entry) for entry in node] if node.ndim else as_toml_types(node[()])
     if hasattr(node, "tolist"):
         return node.tolist()
     if isinstance(node, Path):
         return str(node.absolute())
     if isinstance(node, Mapping):
-        return {str(k): _copied(value, k) for k, value in node.items() if value is not None}
-    return [_copied(entry) for entry in node] if isinstance(node, list | tuple | range) else node
+        return {str(k): as_toml_types(value, k) for k, value in node.items() if value is not None}
+    return (
+        [as_toml_types(entry) for entry in node] if isinstance(node, list | tuple | range) else node
+    )
 
 
 def variant(case: _Case, overrides: Mapping[str, object]) -> _Case:

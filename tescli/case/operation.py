@@ -169,6 +169,11 @@ class Phase(Table):
     def problems(self) -> Iterator[Problem]:
         return short_files(self, self.duration)
 
+    @property
+    def is_duty(self) -> bool:
+        """Whether it is meant to last its whole duration, so that a rule only marks a failure."""
+        return False
+
 
 def short_files(table: Table | Signal, duration: float, key: Key = ()) -> Iterator[Problem]:
     """Logs that end before their phase does. Those on the run's clock are checked by the driver."""

@@ -43,7 +43,7 @@ def fit(
     cases = [common.read_case_for_study(path, settings, None, parameter) for path in case_files]
 
     from tescli.case.load import parse_settings
-    from tescli.output.calibrated import calibrated_case
+    from tescli.output.derived import calibrated_case
     from tescli.output.saving import results_folder
     from tescli.studies.calibration import calibrate, calibrated_names, fitted_keys, for_fitting
 

@@ -46,7 +46,7 @@ def _with_calibration(text: str, calibrated: Path, folder: Path) -> tuple[str, s
 
     from tescli.case.overrides import assign
     from tescli.kinds.registry import load_case
-    from tescli.output.calibrated import material_keys
+    from tescli.output.derived import material_keys
 
     document = tomlkit.parse(text)
     keys = material_keys(load_case(calibrated), document, folder)
@@ -55,6 +55,26 @@ def _with_calibration(text: str, calibrated: Path, folder: Path) -> tuple[str, s
             assign(document, key, value, {})
     taken = ", ".join(key.replace('"', "") for key, value in keys.items() if value is not None)
     return tomlkit.dumps(document), f"Took {taken} from {calibrated}; all else is the example's"
+
+
+def _with_store(text: str, store: Path, folder: Path) -> tuple[str, str]:
+    import tomlkit
+
+    from tescli.case.overrides import assign
+    from tescli.kinds.registry import load_case, store_tables
+    from tescli.output.derived import store_keys
+
+    document, source = tomlkit.parse(text), load_case(store)
+    for name, tables in ((store, source.source.document), ("the example", document)):
+        if not any(table in tables for table in store_tables().values()):
+            raise InputError(f"--store: {name} has no [module] or [bed], so no store to exchange")
+    for key, value in store_keys(source, folder).items():
+        assign(document, key, value, {})
+    note = (
+        f"Took the store, its fluid and its prices from {store}. The temperatures, powers, hours "
+        "and energy prices are still the example's: set them to yours."
+    )
+    return tomlkit.dumps(document), note
 
 
 def new(
@@ -74,6 +94,14 @@ def new(
             metavar="CASE",
             help="Take the materials, the module's mix and its contact resistance from this case, "
             "such as the calibrated.toml of a fit.",
+        ),
+    ] = None,
+    store: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="CASE",
+            help="Take the whole store, with its layout, fluid and prices, from this case, such "
+            "as the sized.toml of a sizing.",
         ),
     ] = None,
     every: Annotated[bool, typer.Option("--all", help="List every example.")] = False,
@@ -98,9 +126,11 @@ def new(
         content, target = (EXAMPLES / data).read_bytes(), path.with_name(data)
         if not (target.is_file() and target.read_bytes() == content):
             files[target] = content
-    if calibrated:
-        text, note = _with_calibration(text, calibrated, path.parent)
-        files[path], notes = text.encode(), [note]
+    for source, take in ((store, _with_store), (calibrated, _with_calibration)):
+        if source:
+            text, note = take(text, source, path.parent)
+            files[path] = text.encode()
+            notes.append(note)
     if taken := [target for target in files if target.exists()]:
         raise InputError(
             *(f"{target}: exists already; move it, or choose another name" for target in taken)
@@ -109,14 +139,6 @@ def new(
     for target, content in files.items():
         with target.open("xb") as file:
             file.write(content)
-    show(
-        [
-            Panel(
-                notes=[
-                    f"Wrote {', '.join(map(str, files))}",
-                    *notes,
-                    f"Next: tes run {path} --plot",
-                ]
-            )
-        ]
-    )
+    command = "validate" if "#   tes validate" in text else "run"
+    after = f"Next: tes {command} {path} --plot"
+    show([Panel(notes=[f"Wrote {', '.join(map(str, files))}", *notes, after])])

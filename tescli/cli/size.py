@@ -54,4 +54,5 @@ def size(
         common.plots_as(plot, plot_format),
         as_json,
         finds_ranges=True,
+        settings=settings,
     )

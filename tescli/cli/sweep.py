@@ -143,15 +143,22 @@ def search(
     plot_format: str | None,
     as_json: bool,
     finds_ranges: bool = False,
+    settings: list[str] | None = None,
 ) -> None:
+    from tescli.case.load import parse_settings
+    from tescli.output.derived import SIZED_FILE, sized_case
     from tescli.output.saving import results_folder
+    from tescli.studies.chosen import chosen_keys
     from tescli.studies.sweep import run_sweep
 
-    folder = results_folder(out)
+    folder = results_folder(out, *[SIZED_FILE] if finds_ranges else [])
     with common.working("Sizing" if finds_ranges else "Sweeping") as progress:
         study = run_sweep(case, out=out, progress=progress, finds_ranges=finds_ranges)
-    common.present(
-        study.summary, as_json, out, common.save_study(folder, study, case, form, plot_format)
-    )
+    texts = {}
+    if finds_ranges and study.best:
+        chosen = chosen_keys(case, study.best)
+        texts[SIZED_FILE] = sized_case(case, parse_settings(settings or ()), chosen, out)
+    files = common.save_study(folder, study, case, form, plot_format, texts)
+    common.present(study.summary, as_json, out, files)
     if not study.summary["candidates"]:
         raise typer.Exit(common.CHECK_FAILED)

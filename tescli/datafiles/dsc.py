@@ -109,7 +109,8 @@ def read_run(
     freezing = min(cooling, key=lambda scan: abs(scan.number - melting.number - 0.5), default=None)
     if len(scans) > 1 and not given.ramp:
         listed = "; ".join(f"{scan.number}: {scan}" for scan in scans[:10])
-        guesses.append(f"ramp {melting.number} is meant, of {listed} (ramp)")
+        also = f" and ramp {freezing.number} the freezing curve" if freezing else ""
+        guesses.append(f"ramp {melting.number} is the curve{also}; the ramps are {listed} (ramp)")
     if melting.skipped:
         guesses.append(f"its first {melting.skipped:.2g} K are the instrument's start-up (range)")
     return Run(melting, freezing, sign, guesses, warnings + _doubts(table, melting, sign))

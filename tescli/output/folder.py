@@ -166,6 +166,12 @@ class ResultsFolder:
         self._refuse_foreign([name])
         return self.staging / name
 
+    def keep(self, file: Path) -> None:
+        """If this is one of the earlier results, it stays, unless a new file takes its name."""
+        if file.resolve().parent == self.out and file.name in self._own:
+            with suppress(FileExistsError), (self.staging / file.name).open("xb") as copy:
+                copy.write(file.read_bytes())
+
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         try:
             if error is None:

@@ -1,6 +1,5 @@
 """Everything that goes into a results folder beside its tables."""
 
-import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -29,11 +28,13 @@ def save_tables(folder: ResultsFolder, tables: Mapping[str, Columns], form: Form
             writer.write(name, columns)
 
 
-def save_frames(folder: ResultsFolder, cases: Iterable[Case]) -> None:
-    """The tables that a script passed in, which exist nowhere else."""
+def keep_inputs(folder: ResultsFolder, cases: Iterable[Case]) -> None:
+    """Save the tables that a script passed in, and spare earlier results that the case reads."""
     for case in cases:
-        for name in filter(frames.is_temporary, case.source.files.get("paths", ())):
-            shutil.copyfile(name, folder.path(frames.saved_name(name)))
+        for name, content in frames.contents(case.source.files).items():
+            folder.path(frames.saved_name(name)).write_bytes(content)
+        for path in (case.source.path, *case.source.files.get("paths", ())):
+            folder.keep(Path(path))
 
 
 def save_summary(
@@ -41,6 +42,7 @@ def save_summary(
 ) -> list[str]:
     """The tables must be there already. Returns the names of the plots."""
     write_summary(folder, summary, case)
+    keep_inputs(folder, [case] if case else [])
     if not plot_format:
         return []
     from tescli.output.plots.draw import draw_plots

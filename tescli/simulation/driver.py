@@ -237,7 +237,8 @@ class Run:
             text = f'phase "{run.name}" took no time: until.{met} already held at its start'
             remarks.add(RULE_ENDS_PHASE, text, place=run.index)
         elif rules and not met:
-            remarks.add(RULE_ENDS_PHASE, rules.never_met(run), place=run.index)
+            text = rules.never_met(run)
+            remarks.add(RULE_ENDS_PHASE, text, place=run.index, is_warning=rules.should_hold)
 
     def _check_physical(self, run: PhaseRun) -> None:
         temperature = self._model.solid.temperature

@@ -19,7 +19,8 @@ _FIRST_TRIAL_STEPS = 32  # a phase may end early, so its steps are tried in grow
 
 RULE_ENDS_PHASE = ModelLimit(
     "An `until` rule comes to hold during its phase",
-    "Warns if, in the last cycle, it held from the start or never did",
+    "Warns if, in the last cycle, it held from the start or never did. In a discharge at a "
+    "negative `power`, as a sizing writes it, a rule that never holds gets only a note",
 )
 
 
@@ -28,6 +29,7 @@ class StopRules:
 
     def __init__(self, case: Case, index: int) -> None:
         until, self._index = case.phase[index].until, index
+        self.should_hold = not case.phase[index].is_duty
         self._rules = (
             {rule: case.column_of(rule.quantity).key for rule in until.rules} if until else {}
         )

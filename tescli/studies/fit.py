@@ -122,8 +122,16 @@ def fit_summary(
             "readings": len(c.times),
             "rmse": c.rmse,
             "rmse_before": b.rmse,
+            "tolerance": c.tolerance,
         }
         for (name, c), (_, b) in zip(after, before, strict=True)
+    ]
+    warnings = warnings + [
+        f"{name}: the fit leaves {c.measurement.quantity} with an RMS error of {c.rmse:.3g}, above "
+        f"its tolerance of {c.tolerance:.3g}; check the units, the inputs and the model before you "
+        "use these values"
+        for name, c in after
+        if c.rmse > c.tolerance
     ]
     notes = [
         f"{name}: {len(c.times):,} of the {len(c.measurement.trace.times):,} readings of "

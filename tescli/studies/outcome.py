@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _Summary = TypeVar("_Summary", bound=Summary, covariant=True)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Study(Generic[_Summary]):
     summary: _Summary = field(repr=False)  # what `--json` prints
     tables: dict[str, Columns] = field(default_factory=dict, repr=False)

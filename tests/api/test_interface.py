@@ -2,7 +2,9 @@
 
 import inspect
 import json
+import pickle
 import re
+from pathlib import Path
 
 import matplotlib.figure
 import pandas
@@ -11,7 +13,7 @@ import tomli
 
 import tescli
 from tescli.resources import EXAMPLES
-from tests.helpers import numbers
+from tests.helpers import numbers, warnings_in
 
 RAMP = [[0, 200], [3600, 300], [5 * 3600, 300]]
 TIMES, VALUES = map(list, zip(*RAMP, strict=True))
@@ -64,6 +66,18 @@ def test_a_saved_result_is_a_folder_that_the_commands_can_use(tes, tmp_path):
     assert tescli.run(result.case, resume=out).summary["start_time_s"] == 13 * 3600
 
 
+def test_a_run_into_its_own_folder_keeps_the_files_that_it_reads(tmp_path):
+    series = pandas.Series(VALUES, TIMES, name="kept")
+    result = tescli.run(tescli.example("starter", {"phase.charge.inlet_temperature": series}))
+    stored = pickle.dumps(result)
+    Path(result.summary["inputs"][0]["file"]).unlink()  # as when its process has ended
+    out = pickle.loads(stored).save(tmp_path / "out")
+    for _ in range(2):
+        again = tescli.run(out / "resolved-case.toml")
+        again.save(out)
+    assert again.summary["cycles"][0] == pytest.approx(result.summary["cycles"][0])
+
+
 def test_a_result_shows_and_plots_itself():
     result = tescli.run(tescli.example("starter", {"title": "<b>Mine</b>"}))
     assert isinstance(result.plot(), matplotlib.figure.Figure)
@@ -74,11 +88,27 @@ def test_a_result_shows_and_plots_itself():
         result.plot("field")
 
 
-def test_the_case_of_a_sizing_does_its_duty():
-    study = tescli.size(tescli.example("daily-cycle"), power="30 kW", duration="3 h", above=210)
-    summary = tescli.run(study.case).summary
-    assert summary["system"]["modules"] == study.best["modules"]
-    assert summary["cycles"][-1]["delivered_energy_j"] == pytest.approx(30e3 * 3 * 3600, rel=1e-4)
+def test_the_case_of_a_sizing_does_its_duty_and_lends_its_store(tes, tmp_path):
+    keys = {"schedule.cycles": 2, "solver.model": None, "module.mix": "B"}
+    case = tescli.example("daily-cycle", keys)
+    study = tescli.size(case, power="30 kW", duration="3 h", above=210)
+    tes("new", "day", "--from", "daily-cycle", "--store", study.save(tmp_path / "a") / "sized.toml")
+    settings = ["--set", "schedule.cycles=2", "--out", "b"]
+    tes("size", "day.toml", "--deliver", "30 kW", "--for", "3 h", "--above", 210, *settings)
+    for sized in (study.case, tmp_path / "a/sized.toml", tmp_path / "b/sized.toml"):
+        summary = tescli.run(sized).summary
+        system, delivered = summary["system"], summary["cycles"][-1]["delivered_energy_j"]
+        assert (system["modules"], system["model"]) == (study.best["modules"], "radial")
+        assert delivered == pytest.approx(30e3 * 3 * 3600, rel=1e-4)
+        assert "until" not in warnings_in(summary)
+
+    tes("new", "year", "--from", "factory-year", "--store", "b/sized.toml")
+    year = tescli.load_case(tmp_path / "year.toml")
+    assert (year.module, year.layout, year.casing) == (case.module, study.case.layout, None)
+    assert (year.cost.heater, year.cost.tube) == (95, case.cost.tube)
+    assert (
+        "no store" in tes("new", "w", "--from", "wall-dsc", "--store", "day.toml", status=2).stderr
+    )
 
 
 def test_a_sizing_says_if_a_cold_start_passes_the_pressure_limit():
@@ -102,6 +132,11 @@ def test_a_fit_passes_its_validation_and_carries_over(tes, tmp_path):
     rig = tescli.example("rig")
     fit = tescli.fit(rig)
     assert not tescli.validate(rig).summary["passed"]
+    narrow = tescli.fit(rig, parameters={"materials.my-mix.conductivity": "3..4"})
+    assert (
+        "still misses" in repr(narrow) and "above its tolerance" in narrow.summary["warnings"][-1]
+    )
+    assert "misses" not in repr(fit)
     assert tescli.validate(fit.case).summary["passed"]
     assert re.search(r"conductivity = 1\.\d+ ± \S+ W/\(m K\)", repr(fit))
     fit.save(tmp_path / "fit")
@@ -121,6 +156,10 @@ def test_a_fit_passes_its_validation_and_carries_over(tes, tmp_path):
         lambda: tescli.load_case(3),
         lambda: tescli.load_case({"modul": {}}),
         lambda: tescli.example("factry"),
+        lambda: tescli.example("starter", {1: 2}),
+        lambda: tescli.load_case(starter(), ["a=2"]),
+        lambda: tescli.run(starter(), resume=5),
+        lambda: tescli.run(starter()).save(None),
         lambda: tescli.example(
             "starter", {"phase.charge.mass_flow": pandas.Series([], dtype=float)}
         ),

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -156,3 +157,35 @@ def test_what_is_no_store_is_refused():
         tescli.Store(PLAIN, 0.5).restore(tescli.Store(PLAIN, 0.5).save())
     with pytest.raises(tescli.InputError, match="phase"):
         tescli.run(tescli.load_case(PLAIN))
+
+
+def test_a_refusal_does_not_let_a_later_step_boil():
+    oil = {"name": "therminol-vp1", "pressure": "1 bar"}
+    store = tescli.Store(PLAIN | {"fluid": oil, "initial": {"temperature": 250}}, 1)
+    store.step(900, 255, 0.2)
+    for inlet in (300, 300, 280):
+        with pytest.raises(tescli.InputError, match="boil"):
+            store.step(900, inlet, 0.2)
+        assert not any("reaches" in warning for warning in store.warnings)
+
+
+def test_the_ambient_of_the_case_changes_within_a_long_step():
+    wave = {"mean": 20, "amplitude": 15, "period": "24 h"}
+    case = tescli.load_case(PLAIN, {"ambient.temperature": wave, "initial.temperature": 25})
+    long, short = tescli.Store(case, 1), tescli.Store(case, 1)
+    lost = sum(short.step(900, None, 0).loss_energy_j for _ in range(96))
+    assert long.step(86400, None, 0).loss_energy_j == pytest.approx(lost, rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    "phase", [None, {"duration": 3600, "inlet_temperature": 300, "mass_flow": 0.2}]
+)
+def test_the_default_model_is_doubted(phase):
+    with pytest.warns(UserWarning, match="default, lumped model"):
+        tescli.Store(tescli.load_case(PLAIN, {"solver": None, "phase": phase}), 1)
+
+
+def test_a_step_takes_what_numpy_and_pandas_give():
+    plain = tescli.Store(PLAIN, 1).step(900, 300, 0.2)
+    for dt in (pandas.Timedelta("15min"), np.timedelta64(900 * 10**9, "ns")):
+        assert tescli.Store(PLAIN, 1).step(dt, np.array(300.0), np.float64(0.2)) == plain

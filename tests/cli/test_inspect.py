@@ -4,6 +4,8 @@ import shutil
 import pytest
 import tomli
 
+from tescli.case.inspection import inspect_file
+from tescli.resources import EXAMPLES
 from tests.datafiles.test_dsc import LATENT, export
 from tests.helpers import TRACES, case_of
 from tests.small_cases import STORE, WALL
@@ -54,3 +56,14 @@ def test_an_outlet_becomes_a_measurement_and_a_second_temperature_a_choice(tes, 
         "inlet_temperature": {"file": "log.csv", "column": "T_in"},
         "measurement": [{"quantity": "outlet_temperature", "file": "log.csv", "column": "T_out"}],
     }
+
+
+def test_an_export_shows_its_baseline():
+    found = inspect_file(EXAMPLES / "synthetic-dsc.txt", {})
+    (baseline,) = (each for each in found.series if each.name == "baseline")
+    assert baseline.y == pytest.approx(2000, rel=0.02)
+
+
+def test_a_log_with_no_named_outlet_is_offered_a_measurement(tmp_path):
+    (log := tmp_path / "log.csv").write_text("time [s],TT1 [K],TT2 [K]\n0,400,390\n60,410,395\n")
+    assert {"# [[measurement]]", '# column = "TT2"'} <= set(inspect_file(log, {}).lines)

@@ -168,8 +168,8 @@ def test_a_thousand_partial_cycles_create_no_energy(system):
     turns = np.column_stack([random.uniform(49, 62, 1000), random.uniform(36, 49, 1000)]).ravel()
     points = np.column_stack([HOUR * np.arange(2000), turns]).tolist()
     case = system(HYSTERETIC, [(points, 2000 * HOUR), (40, 200 * HOUR)], HOUR)
-    if case.kind == "section":  # long steps are quicker, and no easier on the energy balance
-        case = variant(case, {"solver.step_tolerance": 1})
+    if case.kind == "section":  # coarse steps and cells are quicker, and no easier on the balance
+        case = variant(case, {"solver.step_tolerance": 1, "solver.cell_size": 0.015})
     result = tescli.run(case)
     rows, summary = result.timeseries, result.summary
     assert rows["melted_fraction"].between(0.02, 0.98).mean() > 0.5

@@ -131,3 +131,15 @@ def test_the_shell_completes(line, offered, tes):
 def test_new_lists_a_few_examples_and_can_list_all(tes):
     few, every = (set(tes("new", *words).stdout.split()) & set(NAMES) for words in ([], ["--all"]))
     assert 10 <= len(few) <= 14 and every == set(NAMES)
+
+
+def test_heat_from_before_the_cycle_makes_no_round_trip():
+    result = run("starter", {"initial.temperature": 290, "phase.charge.duration": "70 min"})
+    assert result.summary["cycles"][0]["round_trip_efficiency"] > 1
+    assert "round trip" not in repr(result).partition("warning")[0]
+
+
+def test_a_melted_fraction_is_plotted_on_its_whole_scale():
+    figure = run("wall-dsc", {"phase.inner.temperature": 18}).plot()
+    (axes,) = (each for each in figure.axes if "melted" in each.get_ylabel())
+    assert axes.get_lines()[0].get_ydata().max() < 50 and axes.get_ylim()[1] >= 100

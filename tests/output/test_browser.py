@@ -19,7 +19,7 @@ def sizing():
 REPORTS = {
     "run": (lambda: tescli.run(tescli.example("starter")), "round trip"),
     "sizing": (sizing, "build 588 modules"),
-    "heat plant": (lambda: tescli.run(tescli.example("factory-year")), "of the demand"),
+    "heat plant": (lambda: tescli.run(tescli.example("factory-year")), "of a demand of"),
     "fit": (lambda: tescli.fit(tescli.example("rig")), "conductivity"),
     "validation": (lambda: tescli.validate(tescli.example("rig")), "fails"),
 }

@@ -138,7 +138,9 @@ def test_the_work_does_not_grow_with_the_plant(factory):
 def test_it_takes_the_radial_model_unless_the_case_names_one():
     duty = {"power": "40 kW", "duration": "4 h", "above": 200}
     named, silent, lumped = (
-        tescli.size(example("daily-cycle", {"solver.model": model}), **duty).best
+        tescli.size(
+            example("daily-cycle", {"solver.model": model, "schedule.cycles": 2}), **duty
+        ).best
         for model in ("radial", None, "lumped")
     )
     assert silent == named and "charge.radial_difference_k" in silent
@@ -187,7 +189,7 @@ def test_the_command(tes, tmp_path):
     assert (
         "lacks --for and --above" in tes("size", "day.toml", "--deliver", "40 kW", status=2).stderr
     )
-    duty = ["--for", "4 h", "--above", 200, "--plot"]
+    duty = ["--for", "4 h", "--above", 200, "--plot", "--set", "schedule.cycles=2"]
     summary = json.loads(tes("size", "day.toml", "--deliver", "40 kW", *duty, "--json").stdout)
     assert summary["best"]["margin"] >= 0
     assert {"sweep.png", "pareto.png"} <= {

@@ -19,7 +19,7 @@ from tescli.kinds.running import simulate
 from tescli.kinds.store.figures import StoragePhaseFigures
 from tescli.kinds.store.kind import store_headline
 from tescli.physics.materials import Material
-from tescli.printing import Answer, headlines, money, per_run
+from tescli.printing import Answer, brief, headlines, money, per_run
 from tescli.simulation.state import SavedState
 from tescli.summaries import RunSummary, Values, group_in, number_in
 
@@ -84,8 +84,10 @@ class HeatPlantKind(Kind[HeatPlantCase]):
             number_in(plant, key) / number_in(plant, "demand_j")
             for key in ("direct_j", "discharged_j", "unmet_j")
         )
+        demand = brief(units.ENERGY, number_in(plant, "demand_j"))
         sentences = [
-            f"The sources cover {100 * number_in(plant, 'coverage'):.1f} % of the demand: "
+            f"The sources cover {100 * number_in(plant, 'coverage'):.1f} % of a demand of "
+            f"{demand}: "
             f"{100 * direct:.1f} % directly, and {100 * stored:.1f} % through the store."
             + (f" {100 * unmet:.2g} % is unmet." if unmet else "")
         ]

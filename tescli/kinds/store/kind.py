@@ -48,9 +48,11 @@ def _cycle_answer(summary: RunSummary) -> Answer:
         for key in ("charged_energy_j", "delivered_energy_j", "round_trip_efficiency")
     )
     of_what = " of cold" if cycle.get("stores_cold") else ""
+    is_round_trip = share <= 1  # beyond that, it gave up heat that it had before the cycle
+    round_trip = f", a round trip of {brief(units.FRACTION, share)}" if is_round_trip else ""
     sentences = [
         f"{when(summary)}, the store takes in {brief(units.ENERGY, charged)}{of_what} and delivers "
-        f"{brief(units.ENERGY, delivered)}, a round trip of {brief(units.FRACTION, share)}."
+        f"{brief(units.ENERGY, delivered)}{round_trip}."
     ]
     kept = total(summary, "stored_energy_j") + total(summary, "other_stored_energy_j")
     if abs(kept) > 0.02 * charged:
@@ -64,7 +66,7 @@ def _cycle_answer(summary: RunSummary) -> Answer:
         sentences,
         headlines(
             ("delivered", units.ENERGY, delivered),
-            ("round trip", units.FRACTION, share),
+            ("round trip", units.FRACTION, share if is_round_trip else None),
             ("capacity used", units.FRACTION, cycle["capacity_used"]),
         ),
     )

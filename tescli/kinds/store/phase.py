@@ -101,6 +101,10 @@ class StoragePhase(Phase):
         return self.flow.span[1] > 0
 
     @property
+    def is_duty(self) -> bool:
+        return self.power is not None and self.power.span[1] < 0
+
+    @property
     def is_plain(self) -> bool:
         """Whether its flow and its inlet are given, and nothing evaporates."""
         is_found = self.power or self.heater_power or (self.outlet_limit and self.flows)

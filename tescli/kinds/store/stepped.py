@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tescli.arrays import Floats
+from tescli.errors import InputError
 from tescli.kernels import records as r
 from tescli.kernels.channel_march import march_channel
 from tescli.kernels.records import Drive, Log
@@ -55,12 +56,13 @@ class SteppedStore(StorageModel):
         self._longest, self._accuracy = timeline.step, accuracy_in(run, case.solver, timeline)
         self._watch.begin(run)
         self._book = self.books.open_phase(case.phase[0])
+        self._ambient = case.ambient.temperature
         self.time, self._is_reversed, self._rest = 0.0, False, 0.0
         self._count, self._next_watched = 0, 1
         self._reviewed = (math.inf, -math.inf)
         self._melted = [math.inf, -math.inf]  # the least and the most latent heat held
 
-    def advance(self, duration: float, inlet: float, flow: float, ambient: float) -> Floats:
+    def advance(self, duration: float, inlet: float, flow: float, ambient: float | None) -> Floats:
         """The kernel's rows for one step, as [quantity, part]. A negative flow is reversed."""
         if flow and (flow < 0) != self._is_reversed:
             self.solid.flip()
@@ -70,7 +72,10 @@ class SteppedStore(StorageModel):
         parts = math.ceil(duration / self._longest)
         times = self.time + duration / parts * np.maximum(np.arange(-1, parts + 1), 0)
         values = np.zeros((parts + 1, 2, r.DRIVE_WIDTH))
-        values[..., r.FRONT], values[..., r.BACK] = inlet, ambient
+        values[..., r.FRONT] = inlet
+        values[..., r.BACK] = (
+            self._ambient.over(times[:-1], times[1:]) if ambient is None else ambient
+        )
         values[..., r.FLOW] = values[..., r.LEAST_FLOW] = abs(flow) / self.parallel
         never = np.zeros(parts + 1, dtype=bool)
         drive, cursor = Drive(times[:-1], times[1:], values, never, never), self._cursor[0]
@@ -91,7 +96,8 @@ class SteppedStore(StorageModel):
 
     def is_review_due(self, rows: Floats) -> bool:
         """A review costs several steps, so it waits until something may have changed."""
-        low, high = self.branch.fluid.valid_range
+        fluid = self.branch.fluid
+        low, high = fluid.valid_range
         coldest, hottest = rows[r.COLDEST_FLUID].min(), rows[r.HOTTEST_FLUID].max()
         was_coldest, was_hottest = self._reviewed
         latent = rows[r.LATENT_ENERGY, -1]
@@ -101,6 +107,8 @@ class SteppedStore(StorageModel):
         ]
         is_due = (
             self._count >= self._next_watched
+            or (coldest < low and fluid.change_below == "condense")
+            or (hottest > high and fluid.change_above == "boil")
             or coldest < was_coldest - (0.1 if coldest < low else _REVIEWED_EVERY)
             or hottest > was_hottest + (0.1 if hottest > high else _REVIEWED_EVERY)
             or rows[r.UNSETTLED].any()
@@ -110,7 +118,11 @@ class SteppedStore(StorageModel):
     def review(self, rows: Floats) -> None:
         """Remark on the model's limits, from the last rows and the sums since the last review."""
         books, book = self.books, self._book
-        self.watch_fluid(rows, book)
+        try:
+            self.watch_fluid(rows, book)
+        except InputError:  # a refused step leaves no trace
+            self._watch.coldest, self._watch.hottest = self._reviewed
+            raise
         self._reviewed = self._watch.coldest, self._watch.hottest
         self._next_watched = self._count + max(self._count // 2, _LEAST_BETWEEN_REVIEWS)
         books.close_phase(book)

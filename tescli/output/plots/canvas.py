@@ -135,6 +135,8 @@ def against_time(axes: Axes, rows: Frame, columns: Sequence[figures.Figure], nam
     shown = "; each day's mean and range" if by_day else ""
     axes.set(xlabel=axis_label("time", time) + shown, ylabel=axis_label(name, unit))
     axes.margins(x=0)
+    if columns[0].dimension == units.FRACTION:  # or a PCM that barely melts would fill the plot
+        axes.update_datalim([(x.iloc[0], 0), (x.iloc[0], 1 / unit.scale)])
     dimension, most = columns[0].dimension, unit.scale * max(map(abs, axes.get_ylim()))
     if second := dimension and dimension.second_unit_for(most):
         ratio = unit.scale / second.scale

@@ -1,5 +1,6 @@
 """The summaries of an uncertainty study, a fit and a comparison."""
 
+import math
 from collections.abc import Iterator
 
 from tescli import units
@@ -81,6 +82,8 @@ def fit_answer(summary: FitSummary) -> Answer:
         values[key] = " ".join(filter(None, words))
     found = " and ".join(f"{key} = {value}" for key, value in values.items())
     sentences = [f"The fit gives {found}."] if values else []
+    if any(each["rmse"] > each.get("tolerance", math.inf) for each in summary["measurements"]):
+        sentences.insert(0, "The fitted model still misses the measurements' tolerance.")
     if curve := summary.get("heat_capacity"):
         peak = brief(units.TEMPERATURE, number_in(curve, "peak_temperature_c"))
         heat = brief(units.SPECIFIC_ENERGY, number_in(curve, "enthalpy_j_kg"))

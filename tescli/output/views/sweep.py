@@ -87,7 +87,9 @@ def _sizing_view(summary: SweepSummary) -> Iterator[Panel]:
     yield from files_read(summary)
     if rows := size_against_drop(summary):
         yield _candidate_table(
-            "The best plant, and larger ones that need less pressure", rows[:_MOST_ROWS], summary
+            "The best plant, and some that the search met with less pressure",
+            rows[:_MOST_ROWS],
+            summary,
         )
     yield Panel("Search", notes=["Layouts tried: " + "; ".join(_counts(summary))])
     yield from _choice(summary)

@@ -1,4 +1,4 @@
-"""A case with the values that a fit found, and those values carried into another case."""
+"""Cases that follow from another: with what a fit or a sizing found, or with its store."""
 
 import copy
 from collections.abc import Mapping
@@ -10,6 +10,7 @@ import tomlkit
 
 from tescli.case import frames
 from tescli.case.base import Case
+from tescli.case.load import variant
 from tescli.case.overrides import assign
 from tescli.case.paths import move_paths, seen_from
 from tescli.datafiles.text import read_text
@@ -20,9 +21,32 @@ from tescli.limits import CASE_BYTES
 _MATERIAL_KEYS = ("module.mix", "module.pcm", "module.tube.contact_resistance")
 
 
-def calibrated_case(
-    case: Case, settings: Mapping[str, object] | None, fitted: Mapping[str, object], folder: Path
-) -> str:
+SIZED_FILE = "sized.toml"
+_STORE_TABLES = ("module", "casing", "bed", "fluid", "layout", "ambient", "solver", "materials")
+_STORE_PRICES = ("currency", "concrete", "tube", "insulation", "fluid", "pcm", "module", "fixed")
+
+_Keys = Mapping[str, object]
+
+
+def calibrated_case(case: Case, settings: _Keys | None, fitted: _Keys, folder: Path) -> str:
+    rounded = {key: float(f"{v:.7g}") if isinstance(v, float) else v for key, v in fitted.items()}
+    names = ", ".join(key for key, value in fitted.items() if value is not None)
+    return (
+        "# Fitted to measurements by `tes fit`: "
+        f"{names}\n{_changed(case, settings, rounded, folder)}"
+    )
+
+
+def sized_case(case: Case, settings: _Keys | None, chosen: _Keys, folder: Path) -> str:
+    # A varied key may name a file, so these keys must be in place before the paths are moved.
+    if settings is None:
+        text = _changed(variant(case, chosen), None, {}, folder)
+    else:
+        text = _changed(case, {**settings, **chosen}, {}, folder)
+    return f"# The plant that `tes size` found.\n{text}"
+
+
+def _changed(case: Case, settings: _Keys | None, found: _Keys, folder: Path) -> str:
     """Text for a file in `folder`. Paths are rewritten to lead to the same files.
 
     With `settings`, the case is its file with these changes, and keeps that file's comments.
@@ -34,12 +58,19 @@ def calibrated_case(
         for key, value in settings.items():
             assign(document, key, value, defaults)
     move_paths(document, lambda name: frames.saved_name(seen_from(folder, case.folder, name)))
-    for key, value in fitted.items():
-        assign(
-            document, key, float(f"{value:.7g}") if isinstance(value, float) else value, defaults
-        )
-    names = ", ".join(key for key, value in fitted.items() if value is not None)
-    return f"# Fitted to measurements by `tes fit`: {names}\n{tomlkit.dumps(document)}"
+    for key, value in found.items():
+        assign(document, key, value, defaults)
+    return tomlkit.dumps(document)
+
+
+def store_keys(source: Case, folder: Path) -> dict[str, object]:
+    """The overrides that give a case in `folder` the store of another, with its prices."""
+    document = copy.deepcopy(source.source.document)
+    move_paths(document, partial(seen_from, folder, source.folder))
+    keys = {name: document.get(name) for name in _STORE_TABLES}
+    if prices := document.get("cost"):
+        keys |= {f"cost.{name}": prices.get(name) for name in _STORE_PRICES}
+    return keys
 
 
 def material_keys(calibrated: Case, target: Mapping[str, Any], folder: Path) -> dict[str, object]:
