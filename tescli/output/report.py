@@ -13,7 +13,6 @@ from tescli.summaries import Summary
 REPORT_FILE = "report.html"
 _STYLE = Path(__file__).with_name("report.css")
 _MOST_HEADLINES = 6
-_PHONE = "screen and (max-width: 40rem)"
 # Paper has nothing to click on.
 _UNFOLD = "document.querySelectorAll('details').forEach(each => each.open = true)"
 
@@ -62,15 +61,13 @@ def _details(summary: Summary) -> Iterator[str]:
 def _pictures(source: Source, summary: Summary) -> Iterator[str]:
     from tescli.output.plots.draw import draw_plots
 
-    def link(png: bytes) -> str:
-        return f"data:image/png;base64,{base64.b64encode(png).decode()}"
-
-    wide, narrow = (draw_plots(source, summary, is_narrow=each) for each in (False, True))
-    pictures = {
-        name: f'<picture><source media="{_PHONE}" srcset="{link(narrow[name])}">'
-        f'<img alt="Plot: {name}" src="{link(png)}"></picture>'
-        for name, png in wide.items()
-    }
+    pictures: dict[str, str] = {}
+    # The style sheet shows one of each pair. A <picture> would print the one from the screen.
+    for width, is_narrow in (("page", False), ("phone", True)):
+        for name, png in draw_plots(source, summary, is_narrow=is_narrow).items():
+            link = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+            image = f'<img class="{width}" alt="Plot: {name}" src="{link}">'
+            pictures[name] = pictures.get(name, "") + image
     if drawing := pictures.pop("drawing", None):
         yield f"<h2>What was simulated</h2>{drawing}"
     if pictures:

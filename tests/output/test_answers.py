@@ -143,3 +143,8 @@ def test_a_melted_fraction_is_plotted_on_its_whole_scale():
     figure = run("wall-dsc", {"phase.inner.temperature": 18}).plot()
     (axes,) = (each for each in figure.axes if "melted" in each.get_ylabel())
     assert axes.get_lines()[0].get_ydata().max() < 50 and axes.get_ylim()[1] >= 100
+
+
+def test_a_logarithmic_axis_has_plain_numbers():
+    figure = tescli.validate(suite="pcm-module").plot("checks")
+    assert all(float(label.get_text()) for label in figure.axes[0].get_xticklabels())

@@ -47,11 +47,19 @@ def test_a_report_opens_with_its_answer(name, browser, tmp_path):
         page.goto(address)
 
         assert words in page.inner_text(".answer")
-        order = (".answer", ".headlines", "img[alt='Plot: drawing']", "img >> nth=-1", "details")
+        order = (
+            ".answer",
+            ".headlines",
+            "[alt='Plot: drawing']:visible",
+            "img:visible >> nth=-1",
+            "details",
+        )
         tops = [page.locator(part).first.bounding_box()["y"] for part in order]
         assert tops == sorted(set(tops)) and tops[1] < FIRST_SCREEN
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 400)")
         assert not page.locator("table").first.is_visible()
+
+        assert page.locator("img.phone").first.is_visible() == (width == PHONE)
 
         assert page.pdf().startswith(b"%PDF")
         assert page.locator("table").first.is_visible()  # printing unfolds the details

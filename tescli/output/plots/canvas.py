@@ -12,6 +12,7 @@ from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from tescli import figures, units
 from tescli.output.source import Frame
@@ -144,3 +145,12 @@ def against_time(axes: Axes, rows: Frame, columns: Sequence[figures.Figure], nam
         axes.secondary_yaxis("right", functions=both_ways).set_ylabel(second.symbol)
     if len(columns) > 1:
         legend(axes, is_above=True)
+
+
+def logarithmic_x(axes: Axes) -> None:
+    """With plain numbers. Matplotlib's own labels are formulas, which this style does not parse."""
+    axes.set_xscale("log")
+    low, high = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())

@@ -1,12 +1,20 @@
 """Plots of a plant that was sized."""
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from tescli import units
 from tescli.kinds import layouts
 from tescli.kinds.layouts import Layout
-from tescli.output.plots.canvas import BEST, Plots, axis_label, legend, new_figure, unit_for
+from tescli.output.plots.canvas import (
+    BEST,
+    Plots,
+    axis_label,
+    legend,
+    logarithmic_x,
+    new_figure,
+    unit_for,
+)
 from tescli.output.views.sizing import best_of_each_size, duty_words, worth_layouts
 from tescli.output.views.sweep import size_against_drop, size_figure
 from tescli.summaries import SweepSummary, Values, number_in
@@ -85,10 +93,8 @@ def _cost_against_drop(summary: SweepSummary) -> Figure:
         f" ({summary['currency']})" if summary["currency"] and size == layouts.CAPITAL_COST else ""
     )
     axes.set(xlabel=axis_label(drop.label, pressure), ylabel=axis_label(size.label, unit) + money)
-    axes.set(xscale="log", ylim=(0, 1.15 * max(y)))
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if max(x) < 300 * min(x) else (1,)))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.set_ylim(0, 1.15 * max(y))
+    logarithmic_x(axes)
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     legend(axes)
     return figure

@@ -14,6 +14,7 @@ from tescli.output.plots.canvas import (
     Plots,
     axis_label,
     legend,
+    logarithmic_x,
     new_figure,
     paired_styles,
     time_unit,
@@ -234,7 +235,8 @@ def validate_plots(source: Source, summary: ValidateSummary) -> Plots:
             suites = [suite for own, suite, _ in errors if own == status]
             axes.plot(shares, suites, "|", color=colour, markersize=14, label=status)
         axes.axvline(1, color="black", linewidth=0.8)
-        axes.set(xscale="log", xlabel="error / tolerance")
+        axes.set_xlabel("error / tolerance")
+        logarithmic_x(axes)
         legend(axes)
         yield "checks", figure
 
