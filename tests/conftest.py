@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.forked import CAN_FORK, run_forked
 from tests.helpers import TES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -27,9 +28,13 @@ def tes(tmp_path):
     """Runs the real command in an empty folder, and checks its exit status."""
 
     def run(*words, status=0, **options):
-        done = subprocess.run(
-            [*TES, *map(str, words)], cwd=tmp_path, capture_output=True, text=True, **options
-        )
+        words = list(map(str, words))
+        if CAN_FORK and not options:
+            done = run_forked(words, tmp_path)
+        else:
+            done = subprocess.run(
+                [*TES, *words], cwd=tmp_path, capture_output=True, text=True, **options
+            )
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         return done
