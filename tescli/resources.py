@@ -8,3 +8,7 @@ _ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 
 EXAMPLES = _ROOT / "cases"
 VALIDATION_DATA = _ROOT / "validation_data"
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))

@@ -15,9 +15,7 @@ PLANT = EXAMPLES / "plant.toml"
 DIABATIC = {"ambient.heat_transfer_coefficient": 15}
 ONE_MODULE = {"layout.series": 1, "layout.parallel": 1}
 
-
-def example(name, overrides=None):
-    return tescli.load_case(EXAMPLES / f"{name}.toml", overrides)
+example = tescli.example
 
 
 def run_example(name, overrides=None):

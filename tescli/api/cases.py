@@ -10,7 +10,7 @@ from tescli.case.base import Case
 from tescli.case.load import read_document
 from tescli.errors import InputError, matching_name
 from tescli.kinds.registry import build_case, store_tables
-from tescli.resources import EXAMPLES
+from tescli.resources import EXAMPLES, example_names
 
 CaseLike = Case | str | Path | Mapping[str, Any]
 
@@ -89,8 +89,8 @@ def example(
     Returns:
         The case.
     """
-    names = sorted(path.stem for path in EXAMPLES.glob("*.toml"))
-    path, keys = EXAMPLES / f"{matching_name(name, names, 'example')}.toml", _by_key_path(overrides)
+    path = EXAMPLES / f"{matching_name(name, example_names(), 'example')}.toml"
+    keys = _by_key_path(overrides)
     if calibrated is not None:
         from tescli.output.derived import material_keys
 

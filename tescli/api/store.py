@@ -151,14 +151,12 @@ class Store:
                 model.go_back(before)
                 raise
             self._warn()
-        self._rows, heats = (
-            rows,
-            rows[r.INTEGRAL : r.INTEGRAL + r.SINK_HEAT + 1].sum(axis=1) * model.parallel,
-        )
+        self._rows = rows
+        heats = rows[r.INTEGRAL : r.INTEGRAL + r.SINK_HEAT + 1].sum(axis=1) * model.parallel
         heat, outlet = float(heats[r.FRONT_HEAT]), float(rows[r.OUTLET, -1])
         if flow:
             fluid = model.branch.fluid.material
-            left = np.interp(inlet, fluid.temperatures, fluid.sensible) - heat / (abs(flow) * dt)
+            left = fluid.enthalpy(inlet) - heat / (abs(flow) * dt)
             outlet = float(np.interp(left, fluid.sensible, fluid.temperatures))
         return Step(
             outlet_temperature_c=outlet,

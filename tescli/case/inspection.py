@@ -15,7 +15,7 @@ from tescli.arrays import Floats
 from tescli.case.fluid import FluidFile
 from tescli.case.materials import CurveFile
 from tescli.case.quantities import Quantity
-from tescli.case.schema import Context, Table, key_path, problems_in
+from tescli.case.schema import Context, Table, problem_lines
 from tescli.case.signal_forms import TableFile, TraceFile
 from tescli.case.weather import Weather
 from tescli.datafiles import tables
@@ -90,8 +90,7 @@ def _form(form: type[_Table], given: Mapping[str, object]) -> _Table:
     try:
         return form.model_validate(dict(given), context=Context(Path()))
     except ValidationError as error:
-        found = (": ".join(filter(None, (key_path(key), text))) for key, text in problems_in(error))
-        raise InputError(*found) from None
+        raise InputError(*problem_lines(error)) from None
 
 
 def _has_time(table: tables.Table) -> bool:

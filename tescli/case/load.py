@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from tescli.case import frames
 from tescli.case.base import Case, Source
 from tescli.case.overrides import assign, parse_value, split_assignment
-from tescli.case.schema import Context, key_path, problems_in
+from tescli.case.schema import Context, problem_lines
 from tescli.datafiles.text import decode, encoding_doubt, read_bytes
 from tescli.errors import InputError, located
 from tescli.limits import CASE_BYTES, NESTING
@@ -96,9 +96,7 @@ def validated(
     try:
         case = cls.model_validate(document, context=context)
     except ValidationError as error:
-        lines = [
-            ": ".join(filter(None, (str(path), key_path(k), m))) for k, m in problems_in(error)
-        ]
+        lines = [f"{path}: {line}" for line in problem_lines(error)]
         more = len(lines) - _MOST_PROBLEMS
         rest = [f"{path}: and {more} more"] if more > 0 else []
         raise InputError(*lines[:_MOST_PROBLEMS], *rest) from None

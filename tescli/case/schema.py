@@ -92,6 +92,11 @@ def problems_in(error: ValidationError) -> list[Problem]:
     return [(each["loc"], message) for each in error.errors() for message in _worded(each)]
 
 
+def problem_lines(error: ValidationError) -> list[str]:
+    """Each problem, after its key if it has one."""
+    return [": ".join(filter(None, (key_path(key), text))) for key, text in problems_in(error)]
+
+
 def as_error(problems: Iterable[Problem]) -> ValidationError:
     details = [
         InitErrorDetails(

@@ -54,8 +54,9 @@ def fit(
     with common.working("Fitting") as progress:
         study = calibrate(cases, progress)
     fitted = fitted_keys(first, study.summary, f"curve.{form.value}")
+    given = parse_settings(settings or ())
     texts = {
-        name: calibrated_case(case, parse_settings(settings or ()), fitted, out)
+        name: calibrated_case(case, given, fitted, out)
         for name, case in zip(names, cases, strict=True)
     }
     files = common.save_study(folder, study, first, form, common.plots_as(plot, plot_format), texts)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tescli.errors import InputError, suggest
-from tescli.resources import EXAMPLES
+from tescli.resources import EXAMPLES, example_names
 
 if TYPE_CHECKING:
     from tescli.output.panel import Panel
@@ -18,10 +18,6 @@ _BY_JOB = {
     "Learn the format": ("starter",),
     "PCM in buildings": ("wall-dsc", "air-store-season"),
 }
-
-
-def _names() -> list[str]:
-    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
 
 
 def _listing(texts: dict[str, str], every: bool) -> "Panel":
@@ -85,7 +81,7 @@ def new(
     example: Annotated[
         str,
         typer.Option(
-            "--from", metavar="EXAMPLE", help="The example to copy.", autocompletion=_names
+            "--from", metavar="EXAMPLE", help="The example to copy.", autocompletion=example_names
         ),
     ] = "starter",
     calibrated: Annotated[
@@ -110,7 +106,7 @@ def new(
     from tescli.output.panel import Panel
     from tescli.output.terminal import show
 
-    texts = {name: (EXAMPLES / f"{name}.toml").read_text("utf-8") for name in _names()}
+    texts = {name: (EXAMPLES / f"{name}.toml").read_text("utf-8") for name in example_names()}
     if name is None:
         show([_listing(texts, every)])
         return

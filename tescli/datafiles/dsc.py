@@ -108,12 +108,15 @@ def read_run(
     cooling = [scan for scan in scans if scan.rate < 0 < melting.rate and scan.is_clear(sign)]
     freezing = min(cooling, key=lambda scan: abs(scan.number - melting.number - 0.5), default=None)
     if len(scans) > 1 and not given.ramp:
-        listed = "; ".join(f"{scan.number}: {scan}" for scan in scans[:10])
         also = f" and ramp {freezing.number} the freezing curve" if freezing else ""
-        guesses.append(f"ramp {melting.number} is the curve{also}; the ramps are {listed} (ramp)")
+        guesses.append(f"ramp {melting.number} is the curve{also}; {_listed(scans)} (ramp)")
     if melting.skipped:
         guesses.append(f"its first {melting.skipped:.2g} K are the instrument's start-up (range)")
     return Run(melting, freezing, sign, guesses, warnings + _doubts(table, melting, sign))
+
+
+def _listed(scans: list[Scan]) -> str:
+    return "the ramps are " + "; ".join(f"{scan.number}: {scan}" for scan in scans[:10])
 
 
 def _stated_mass(table: "Table", guesses: list[str]) -> float:
@@ -244,8 +247,7 @@ def _chosen(table: "Table", scans: list[Scan], sign: int, number: int | None) ->
         for scan in scans:
             if scan.number == number:
                 return scan
-        listed = "; ".join(f"{scan.number}: {scan}" for scan in scans[:10])
-        raise InputError(f"{table.path}: ramp: there is no ramp {number}; the ramps are {listed}")
+        raise InputError(f"{table.path}: ramp: there is no ramp {number}; {_listed(scans)}")
     scans = [scan for scan in scans if scan.rate > 0] or scans
     if peaked := [scan for scan in scans if scan.is_clear(sign)]:
         most = max(sign * scan.excess[-1] for scan in peaked)

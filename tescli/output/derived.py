@@ -17,11 +17,10 @@ from tescli.datafiles.text import read_text
 from tescli.errors import InputError
 from tescli.limits import CASE_BYTES
 
+SIZED_FILE = "sized.toml"
+
 # What describes the storage material of a module, and not its shape.
 _MATERIAL_KEYS = ("module.mix", "module.pcm", "module.tube.contact_resistance")
-
-
-SIZED_FILE = "sized.toml"
 _STORE_TABLES = ("module", "casing", "bed", "fluid", "layout", "ambient", "solver", "materials")
 _STORE_PRICES = ("currency", "concrete", "tube", "insulation", "fluid", "pcm", "module", "fixed")
 
@@ -63,10 +62,16 @@ def _changed(case: Case, settings: _Keys | None, found: _Keys, folder: Path) -> 
     return tomlkit.dumps(document)
 
 
+def _document_for(case: Case, folder: Path) -> dict[str, Any]:
+    """A copy of the case's document whose file names count from `folder`."""
+    document = copy.deepcopy(case.source.document)
+    move_paths(document, partial(seen_from, folder, case.folder))
+    return document
+
+
 def store_keys(source: Case, folder: Path) -> dict[str, object]:
     """The overrides that give a case in `folder` the store of another, with its prices."""
-    document = copy.deepcopy(source.source.document)
-    move_paths(document, partial(seen_from, folder, source.folder))
+    document = _document_for(source, folder)
     keys = {name: document.get(name) for name in _STORE_TABLES}
     if prices := document.get("cost"):
         keys |= {f"cost.{name}": prices.get(name) for name in _STORE_PRICES}
@@ -75,13 +80,12 @@ def store_keys(source: Case, folder: Path) -> dict[str, object]:
 
 def material_keys(calibrated: Case, target: Mapping[str, Any], folder: Path) -> dict[str, object]:
     """The overrides that give a case in `folder` the storage material of a calibrated one."""
-    document = copy.deepcopy(calibrated.source.document)
+    document = _document_for(calibrated, folder)
     if "module" not in document or "module" not in target:
         raise InputError(
             f"{calibrated.source.path}: a calibration carries over only between cases with a "
             "[module]; copy its [materials] tables instead"
         )
-    move_paths(document, partial(seen_from, folder, calibrated.folder))
     document["module"] = calibrated.defaults(document)["module"] | document["module"]
     keys = {f'materials."{name}"': own for name, own in document.get("materials", {}).items()}
     for key in _MATERIAL_KEYS:

@@ -10,6 +10,7 @@ from tescli.arrays import Floats
 from tescli.case.base import Case
 from tescli.case.load import variant
 from tescli.case.studies import HeatCapacityTest
+from tescli.datafiles.peaks import integral
 from tescli.errors import InputError
 from tescli.kinds.kind import Sample
 from tescli.kinds.registry import kind_named
@@ -90,7 +91,7 @@ class _Test:
         flux = sum(np.interp(times, c.times, c.measured) for c in self.fluxes)
         is_two_sided = self.sample.is_driven_on_both_faces
         flux = np.asarray(flux) * (2 if is_two_sided and len(self.fluxes) == 1 else 1)
-        heat = np.concatenate([[0.0], np.cumsum(np.diff(times) * (flux[1:] + flux[:-1]) / 2)])
+        heat = integral(times, flux)
         mean = np.mean([np.interp(times, c.times, c.measured) for c in sensors], axis=0)
         order = np.argsort(mean, kind="stable")
         edges = np.clip(self.edges, mean.min(), mean.max())

@@ -45,7 +45,8 @@ def parameters_of(case: Case, ranges: Mapping[str, Sequence[object]]) -> list[Pa
     """Ranges in SI. The case's own schema reads their units and checks their ends."""
     parameters = []
     for key, ends in ranges.items():
-        low, high = (_value(variant(case, {key: end}), key) for end in ends)
+        at_ends = [variant(case, {key: end}) for end in ends]
+        low, high = (_value(each, key) for each in at_ends)
         if not (isinstance(low, float) and isinstance(high, float)):
             raise InputError(
                 f"{case.source.path}: {key}: is no continuous number, so it has no range"
@@ -57,7 +58,7 @@ def parameters_of(case: Case, ranges: Mapping[str, Sequence[object]]) -> list[Pa
             inside = "a number would replace it; name a key inside it, or --set it to a number"
             raise InputError(f"{case.source.path}: {key}: varies in the case, and {inside}")
         start = given if isinstance(given, float) else None
-        parameters.append(Parameter(key, low, high, start, _unit(variant(case, {key: low}), key)))
+        parameters.append(Parameter(key, low, high, start, _unit(at_ends[0], key)))
     return parameters
 
 

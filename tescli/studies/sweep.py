@@ -189,7 +189,7 @@ def _search(
         summary["duty"] = answer
     if is_for_worth:
         summary["pays"] = selection.best is not None
-        summary["duration_s"] = sum(phase.duration for phase in case.phase)
+        summary["duration_s"] = case.cycle_duration
         if least_loss:
             summary["least_loss"] = least_loss.row()
     return Study(summary, {"candidates": as_columns(selection.table() + failed)})

@@ -7,7 +7,7 @@ import numpy as np
 from tescli.arrays import Floats
 from tescli.datafiles.tables.headings import fold
 from tescli.datafiles.tables.kinds import Kind
-from tescli.datafiles.tables.stamps import DAY, calendar_days
+from tescli.datafiles.tables.stamps import DAY, calendar_days, with_century
 from tescli.datafiles.tables.table import Table
 from tescli.errors import InputError
 from tescli.units import NUMBER
@@ -60,7 +60,7 @@ def seconds_of(table: Table, parts: dict[str, int]) -> tuple[Floats, tuple[str, 
             for part in ("month", "day", "year")
         )
         if year is not None:
-            year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
+            year = with_century(year)
             if np.count_nonzero(np.diff(year)[np.diff(np.asarray(month)) == 1]) > 1:
                 year, guesses = None, ("the months are from different years, as in a typical year",)
         days, exists = calendar_days(year, month, day)

@@ -178,10 +178,12 @@ def day_numbers(stamps: Stamps, order: str) -> tuple[Integers, Flags, Integers]:
     changes = (first[1:] != first[:-1]) | (middle[1:] != middle[:-1]) | (last[1:] != last[:-1])
     starts = np.concatenate([[0], np.flatnonzero(changes) + 1])
     year, month, day = (stamps.date[order.index(letter)][starts] for letter in "ymd")
-    year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
-    return *calendar_days(year if stamps.has_year else None, month, day), np.diff(
-        starts, append=len(first)
-    )
+    days, exists = calendar_days(with_century(year) if stamps.has_year else None, month, day)
+    return days, exists, np.diff(starts, append=len(first))
+
+
+def with_century(years: Integers) -> Integers:
+    return np.where(years < 100, years + np.where(years < 69, 2000, 1900), years)
 
 
 def calendar_days(year: Any, month: Any, day: Any) -> tuple[Integers, Flags]:

@@ -93,9 +93,10 @@ class StorageKind(Kind[PhasedStore]):
 
     def answer(self, summary: RunSummary) -> Answer:
         cycle, cost = summary["cycles"][-1], group_in(summary, CostFigures.NAME) or {}
-        answer = heat_answer(summary, "the storage material")
-        if cycle["round_trip_efficiency"] is not None:
+        if self.has_cycle_to_show(cycle):
             answer = _cycle_answer(summary)
+        else:
+            answer = heat_answer(summary, "the storage material")
         drop = max(number_in(phase, "pressure_drop_pa") for phase in last_phases(summary))
         plant = headlines(
             ("storage material", units.MASS, summary["system"]["medium_mass_kg"]),
